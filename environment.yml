@@ -1,0 +1,20 @@
+# For conda users. From this folder: conda env create -f environment.yml
+name: episupport
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbval>=0.11
+  - numba>=0.60
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2.2
+  - scipy>=1.14
+  - sympy>=1.13
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - -e .
