@@ -1,0 +1,64 @@
+"""The helpers under the book *Computing Epidemics*. Use them as ``import episupport as epi``."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from episupport import models
+from episupport.errors import DataWarning, FitWarning, InputError, ModelWarning, StabilityWarning
+from episupport.fitting.datasets import dataset
+from episupport.fitting.fit import fit
+from episupport.models import exact
+from episupport.models.display import Table
+from episupport.models.model import Model
+from episupport.models.schedule import Schedule
+from episupport.numerics.ode import solve
+from episupport.numerics.steppers import euler, implicit_euler, rk4
+from episupport.teaching.exercises import check
+
+if TYPE_CHECKING:
+    from episupport.teaching.plotting import plot
+    from episupport.teaching.sliders import slider
+    from episupport.teaching.style import colour, panels, show, use_style
+
+# These need Matplotlib or ipywidgets, which are slow to import, so they load on first use.
+_ON_DEMAND = {
+    "plot": "plotting",
+    "slider": "sliders",
+    **dict.fromkeys(["colour", "panels", "show", "use_style"], "style"),
+}
+
+__all__ = [
+    "DataWarning",
+    "FitWarning",
+    "InputError",
+    "Model",
+    "ModelWarning",
+    "Schedule",
+    "StabilityWarning",
+    "Table",
+    "check",
+    "colour",
+    "dataset",
+    "euler",
+    "exact",
+    "fit",
+    "implicit_euler",
+    "models",
+    "panels",
+    "plot",
+    "rk4",
+    "show",
+    "slider",
+    "solve",
+    "use_style",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module 'episupport' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"episupport.teaching.{_ON_DEMAND[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""What a model will do, found without simulating it."""

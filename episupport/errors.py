@@ -1,0 +1,50 @@
+"""The package's one exception, its warnings, and the wording that they share."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Wrong input. The message names the cause and the cure."""
+
+
+class StabilityWarning(UserWarning):
+    """A step is too long for its method, so the result cannot be trusted."""
+
+
+class ModelWarning(UserWarning):
+    """A model does something that no population can, such as turning negative."""
+
+
+class FitWarning(UserWarning):
+    """A fit ended, but its estimates should not be taken at face value."""
+
+
+class DataWarning(UserWarning):
+    """Some counts were left out, or do not look like what they are said to be."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn every time, and without a file name.
+
+    In a notebook the caller is a temporary file whose name means nothing to the reader, and a
+    cell that is run again has to repeat its warning.
+    """
+    warnings.warn_explicit(message, category, "episupport", 0, module="episupport")
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Join items with commas, cutting a long list short."""
+    words = [str(item) for item in items]
+    extra = f" and {len(words) - most} more" if len(words) > most else ""
+    return (", ".join(words[:most]) or "none") + extra
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among `choices`, with the nearest one."""
+    names = list(choices)
+    folded = {choice.casefold(): choice for choice in names}
+    nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
+    hint = f" Did you mean {folded[nearest[0]]!r}?" if nearest else ""
+    return InputError(f"There is no {kind} {name!r}.{hint} The choices are: {listing(names)}.")

@@ -1,0 +1,53 @@
+"""Reasons not to take an optimum at face value."""
+
+import numpy as np
+
+from episupport.errors import listing
+from episupport.fitting.losses import LeastSquares
+from episupport.fitting.problem import Optimum, Problem, sensitivities
+from episupport.models.values import Array
+
+FLAT = 2e-5
+"""A direction this much flatter than the steepest is flat, to the accuracy of the derivatives."""
+
+
+def noise_level(y: Array, best: Optimum) -> float:
+    """The standard deviation of a residual: 1 under a count likelihood, and estimated under least squares."""
+    if type(best.loss) is not LeastSquares:
+        return 1.0
+    return float(np.sqrt(np.sum((y - best.mean) ** 2) / max(1, len(y) - len(best.x))))
+
+
+def doubts(problem: Problem, y: Array, best: Optimum) -> list[str]:
+    if not np.isfinite(best.log_likelihood):
+        return ["The model could not be solved."]
+    names, found = np.array(list(problem.guess)), []
+    if not best.converged:
+        found.append("The search did not converge. Try another guess, or fix some of the unknowns.")
+    at_bound = (best.x - problem.lower < 1e-4) | (problem.upper - best.x < 1e-4)
+    if at_bound.any():
+        found.append(f"At a bound: {listing(names[at_bound])}. The counts would push the estimate further.")
+    if (vague := _undetermined(problem, y, best, ~at_bound)).any():
+        found.append(
+            f"Not identifiable from these counts: {listing(names[vague])}. Very different values fit about "
+            "as well. Fix a parameter from other knowledge, or use a longer series."
+        )
+    level = np.full(len(y), np.mean(y))
+    if np.ptp(y) > 0 and best.log_likelihood < best.loss.tuned(y, level).log_likelihood(y, level):
+        found.append(
+            "The curve fits worse than a constant would. Check the guess, the start and what is observed."
+        )
+    return found
+
+
+def _undetermined(problem: Problem, y: Array, best: Optimum, free: np.ndarray) -> np.ndarray:
+    """The unknowns that lie along a flat direction, or whose standard error exceeds a factor of e."""
+    vague = np.zeros(len(free), dtype=bool)
+    if free.any():
+        _, steepness, directions = np.linalg.svd(
+            sensitivities(problem, y, best)[:, free], full_matrices=False
+        )
+        flat = steepness <= FLAT * steepness[0]
+        errors = noise_level(y, best) * np.linalg.norm(directions[~flat] / steepness[~flat, None], axis=0)
+        vague[free] = (errors > 1) | (np.linalg.norm(directions[flat], axis=0) > 0.05)
+    return vague

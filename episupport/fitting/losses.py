@@ -1,0 +1,116 @@
+"""How far predictions are from counts, under each model of the noise.
+
+Every loss is a sum of squared residuals, so one optimiser serves them all. For the two count
+likelihoods these are deviance residuals: their squares add up to -2 log L, less a constant.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from episupport.models.values import Array
+
+LEAST_MEAN = 1e-9
+"""A count likelihood takes a smaller prediction as this, to stay finite."""
+DISPERSIONS = (1e-3, 1e7)
+
+
+def _half_deviance(y: Array, mean: Array) -> Array:
+    """y log(y / mean) - (y - mean), without cancellation where the two are close."""
+    divisor = np.where(y > 0, y, 1)
+    excess = (mean - y) / divisor
+    log_ratio = np.where(np.abs(excess) < 0.5, np.log1p(np.maximum(excess, -0.5)), np.log(mean / divisor))
+    return np.where(y > 0, y * (excess - log_ratio), mean)
+
+
+def _signed_root(half_deviance: Array, sign: Array) -> Array:
+    root: Array = np.copysign(np.sqrt(2 * np.maximum(half_deviance, 0)), sign)
+    return root
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """Normal errors of one unknown size."""
+
+    title = "least squares"
+    nuisance = 1
+    """Parameters of the noise itself, which AIC counts."""
+
+    def residuals(self, y: Array, mean: Array) -> Array:
+        return y - mean
+
+    def log_likelihood(self, y: Array, mean: Array) -> float:
+        variance = max(float(np.mean((y - mean) ** 2)), 1e-300)
+        return -len(y) / 2 * (math.log(2 * math.pi * variance) + 1)
+
+    def tuned(self, y: Array, mean: Array) -> "Loss":
+        """The same loss with its own parameter, if any, at its best for these predictions."""
+        return self
+
+    def noise(self, y: Array, fitted: Array, free: int, mean: Array, rng: np.random.Generator) -> Array:
+        """Counts that could have been seen about `mean`, judging by how `y` scatters about `fitted`."""
+        errors = (y - fitted - np.mean(y - fitted)) * math.sqrt(len(y) / (len(y) - free))
+        return mean + rng.choice(errors, size=mean.shape)
+
+
+@dataclass(frozen=True)
+class Poisson(LeastSquares):
+    """Independent counts whose variance equals their mean."""
+
+    title = "Poisson likelihood"
+    nuisance = 0
+
+    def residuals(self, y: Array, mean: Array) -> Array:
+        return _signed_root(_half_deviance(y, np.maximum(mean, LEAST_MEAN)), y - mean)
+
+    def log_likelihood(self, y: Array, mean: Array) -> float:
+        from scipy.special import gammaln
+
+        mean = np.maximum(mean, LEAST_MEAN)
+        return float(np.sum(y * np.log(mean) - mean - gammaln(y + 1)))
+
+    def noise(self, y: Array, fitted: Array, free: int, mean: Array, rng: np.random.Generator) -> Array:
+        return np.asarray(rng.poisson(np.maximum(mean, 0)), dtype=float)
+
+
+@dataclass(frozen=True)
+class NegativeBinomial(LeastSquares):
+    """Independent counts with variance mean + mean² / k. The dispersion k is estimated too."""
+
+    k: float = 10.0
+    title = "negative-binomial likelihood"
+
+    def residuals(self, y: Array, mean: Array) -> Array:
+        mean = np.maximum(mean, LEAST_MEAN)
+        return _signed_root(_half_deviance(y, mean) - _half_deviance(y + self.k, mean + self.k), y - mean)
+
+    def log_likelihood(self, y: Array, mean: Array) -> float:
+        from scipy.special import betaln
+
+        mean, k = np.maximum(mean, LEAST_MEAN), self.k
+        ways = -betaln(y + 1, k) - np.log(y + k)
+        return float(np.sum(ways - k * np.log1p(mean / k) - y * np.log1p(k / mean)))
+
+    def tuned(self, y: Array, mean: Array) -> "Loss":
+        from scipy.optimize import minimize_scalar
+
+        best = minimize_scalar(
+            lambda log_k: -NegativeBinomial(math.exp(log_k)).log_likelihood(y, mean),
+            bounds=np.log(DISPERSIONS),
+            method="bounded",
+        )
+        return NegativeBinomial(math.exp(best.x))
+
+    def noise(self, y: Array, fitted: Array, free: int, mean: Array, rng: np.random.Generator) -> Array:
+        # A fitted curve hugs its own data, so the likeliest k understates the scatter.
+        k = self.k * (len(y) - free) / len(y)
+        return np.asarray(rng.negative_binomial(k, k / (k + np.maximum(mean, LEAST_MEAN))), dtype=float)
+
+
+Loss = LeastSquares
+LOSSES: dict[str, Loss] = {
+    "least_squares": LeastSquares(),
+    "poisson": Poisson(),
+    "negative_binomial": NegativeBinomial(),
+}

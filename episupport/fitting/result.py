@@ -1,0 +1,146 @@
+"""What a fit returns."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from episupport.errors import InputError
+from episupport.fitting.losses import LeastSquares, NegativeBinomial
+from episupport.fitting.observations import Clock
+from episupport.fitting.problem import Optimum, Problem
+from episupport.models.display import Table, Tabular
+from episupport.models.model import Model
+from episupport.models.values import increasing
+from episupport.numerics.ode import solve
+from episupport.numerics.solution import Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Tabular):
+    """The result of `fit`. Display it for a summary, and pass it to `plot` for the curve.
+
+    Examples
+    --------
+    >>> import episupport as epi
+    >>> best = epi.fit(epi.Model("I -> : gamma * I"), {1: 51, 2: 24, 3: 13}, observe="I",
+    ...                start={"I": 100}, t0=0, guess={"gamma": 1})
+    >>> round(best.params["gamma"], 2), best.predict([4]).round(1).tolist()
+    (0.69, [6.3])
+    """
+
+    cases: Any
+    """The counts that were used."""
+    warnings: tuple[str, ...]
+    _problem: Problem
+    _best: Optimum
+    _clock: Clock
+
+    @property
+    def model(self) -> Model:
+        return self._problem.model
+
+    @property
+    def observe(self) -> str:
+        return self._problem.observe
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """Every parameter, estimated or fixed, ready for `solve`."""
+        return self._problem.setting(self._best.x)[0]
+
+    @property
+    def start(self) -> dict[str, float]:
+        """The state at t0, estimated or given."""
+        return self._problem.setting(self._best.x)[1]
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        """The unknowns alone."""
+        return self._problem.estimates(self._best.x)
+
+    @property
+    def converged(self) -> bool:
+        return self._best.converged
+
+    @property
+    def residuals(self) -> Any:
+        """Each count minus its prediction."""
+        return (self.cases - self._best.mean).rename("residual")
+
+    @property
+    def sum_of_squares(self) -> float:
+        return float(np.sum(self.residuals**2))
+
+    @property
+    def rmse(self) -> float:
+        return float(np.sqrt(self.sum_of_squares / len(self.cases)))
+
+    @property
+    def log_likelihood(self) -> float:
+        return self._best.log_likelihood
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, counting the noise's own parameter. Lower is better, on the same counts."""
+        return 2 * (len(self._best.x) + self._best.loss.nuisance - self.log_likelihood)
+
+    @property
+    def dispersion(self) -> float | None:
+        """The negative binomial's k, in variance = mean + mean² / k."""
+        return self._best.loss.k if isinstance(self._best.loss, NegativeBinomial) else None
+
+    def solve(self, times: ArrayLike) -> Solution:
+        """The fitted model's whole state at these times or dates, and at t0 before them."""
+        p = self._problem
+        stops = np.union1d([p.t0], self._at(times).t)
+        return solve(self.model, self.params, self.start, stops, method=p.method, dt=p.dt)
+
+    def predict(self, times: ArrayLike | None = None) -> Any:
+        """The expected counts at these times or dates, or else at those of the data.
+
+        For a flow, each covers the usual reporting period up to its time.
+        """
+        import pandas as pd
+
+        if times is None:
+            return pd.Series(self._best.mean, index=self.cases.index, name=self.observe, copy=True)
+        problem = self._at(times)
+        index = self._clock.index(problem.t).rename(self.cases.index.name)
+        return pd.Series(problem.predict(self._best.x), index=index, name=self.observe)
+
+    def _at(self, times: ArrayLike) -> Problem:
+        p, t = self._problem, increasing(self._clock.times(times))
+        if t[0] < p.t0:
+            raise InputError(f"The fitted model starts at t0 = {p.t0:g}, so it says nothing of t = {t[0]:g}.")
+        if p.since is None:
+            return replace(p, t=t)
+        since = np.maximum(t - np.median(p.t - p.since), p.t0)
+        return replace(p, t=t, since=since)
+
+    def _table(self) -> Table:
+        rows = [[self._label(name), value, "estimated"] for name, value in self.estimates.items()]
+        rows += [[name, value, "fixed"] for name, value in self._problem.fixed.items()]
+        quality = f"Root-mean-square error {self.rmse:,.1f}; AIC {self.aic:,.1f}"
+        if self.dispersion:
+            quality += f"; dispersion k = {self.dispersion:.3g}"
+        title = f"Fit of {self.observe} to {len(self.cases)} counts, by {self._best.loss.title}"
+        return Table(
+            ["", "value", ""], rows, title, [quality + ".", *self._remarks(), *self.warnings], digits=4
+        )
+
+    def _label(self, name: str) -> str:
+        return f"{name} at t0" if name in self.model.compartments else name
+
+    def _remarks(self) -> list[str]:
+        y, loss = self.cases.to_numpy(), self._best.loss
+        spare = len(y) - len(self._best.x)
+        if type(loss) is LeastSquares or loss.nuisance or not spare:
+            return []
+        ratio = np.sum(loss.residuals(y, self._best.mean) ** 2) / spare
+        if ratio < 1 + 4 * np.sqrt(2 / spare):
+            return []
+        return [
+            f"The deviance is {ratio:,.0f} times what Poisson noise would give, so intervals will be too narrow."
+        ]

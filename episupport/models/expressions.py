@@ -1,0 +1,98 @@
+"""Arithmetic as a tree, which can be evaluated on numbers, arrays, symbols or a recording tape."""
+
+import operator
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+Library = Mapping[str, Callable[..., Any]]
+"""What "number" and each maths function mean for one kind of value."""
+
+OPERATORS: Library = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+    "neg": operator.neg,
+}
+FUNCTIONS: Mapping[str, np.ufunc] = {
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tanh": np.tanh,
+    "abs": np.absolute,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+NUMPY: Library = {"number": np.float64, **FUNCTIONS}
+
+# Added to denominators that hold people. It changes no value above 1e-134, and its square, which
+# the Jacobian needs, is still a float.
+ALMOST_NOBODY = 1e-150
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A number, a name, or an operator or function applied to `args`."""
+
+    op: str
+    args: tuple["Expression", ...] = ()
+    name: str = ""
+    number: float = 0.0
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The names that appear, in order of first appearance."""
+        if self.op == "name":
+            return (self.name,)
+        return tuple(dict.fromkeys(name for arg in self.args for name in arg.names))
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((arg.depth for arg in self.args), default=0)
+
+    @cached_property
+    def size(self) -> int:
+        return 1 + sum(arg.size for arg in self.args)
+
+    def evaluate(self, values: Mapping[str, Any], library: Library = NUMPY) -> Any:
+        if self.op == "name":
+            return values[self.name]
+        if self.op == "number":
+            return library["number"](self.number)
+        function = library.get(self.op) or OPERATORS[self.op]
+        return function(*[arg.evaluate(values, library) for arg in self.args])
+
+    def substitute(self, definitions: Mapping[str, "Expression"]) -> "Expression":
+        if not self.args:
+            return definitions.get(self.name, self)
+        return Expression(self.op, tuple(arg.substitute(definitions) for arg in self.args))
+
+    def guarded(self, compartments: Collection[str]) -> "Expression":
+        """The same arithmetic, made safe where compartments are empty.
+
+        S I / N is 0 where N is 0, and a root of a compartment that round-off has left just below
+        zero is 0. Neither needs a branch, so compiled loops still vectorise.
+        """
+        if not any(name in compartments for name in self.names) or not self.args:
+            return self
+        if self.op == "^" and self.args[1].op == "neg":
+            power = Expression("^", (self.args[0], self.args[1].args[0]))
+            return Expression("/", (number(1), power)).guarded(compartments)
+        args = [arg.guarded(compartments) for arg in self.args]
+        if self.op == "/" and any(name in compartments for name in args[1].names):
+            args[1] = Expression("+", (args[1], number(ALMOST_NOBODY)))
+        whole_power = self.op == "^" and args[1].op == "number" and args[1].number.is_integer()
+        if self.op in ("^", "sqrt") and not whole_power and args[0].name in compartments:
+            args[0] = Expression("max", (args[0], number(0)))
+        return Expression(self.op, tuple(args))
+
+
+def number(value: float) -> Expression:
+    return Expression("number", number=float(value))

@@ -1,0 +1,228 @@
+"""Flow text to expression trees. The text is only ever read: no part of it is run as code.
+
+line    = name "=" sum  |  [name] "->" [name] ":" sum
+sum     = product {("+" | "-") product}
+product = signed {("*" | "/") signed}
+signed  = ("+" | "-") signed  |  atom [("^" | "**") signed]
+atom    = number  |  name  |  function "(" sum {"," sum} ")"  |  "(" sum ")"
+"""
+
+import graphlib
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from episupport.errors import InputError, listing
+from episupport.models.expressions import FUNCTIONS, Expression, number
+
+MAX_CHARACTERS = 100_000
+MAX_NESTING = 40
+MAX_DEPTH = 150
+MAX_TERMS = 5_000
+
+TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\w+|->|\*\*|\S")
+SPELLINGS = {"**": "^", "→": "->", "−": "-", "×": "*", "·": "*"}
+END = "the end of the line"
+
+
+@dataclass(frozen=True)
+class Flow:
+    """People moving from `source` to `target`. None stands for the world outside the model."""
+
+    source: str | None
+    target: str | None
+    written: Expression
+    """The rate as the text has it."""
+    rate: Expression
+    """The rate with every definition written out."""
+    text: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.source or ''} -> {self.target or ''}".strip()
+
+
+class _Line:
+    """A recursive-descent parser for one line."""
+
+    def __init__(self, line_number: int, text: str) -> None:
+        self.line_number, self.text = line_number, text
+        self.tokens = [(SPELLINGS.get(m[0], m[0]), m.start()) for m in TOKEN.finditer(text)]
+        self.tokens.append((END, len(text.rstrip())))
+        self.position = self.nesting = 0
+
+    @property
+    def token(self) -> str:
+        return self.tokens[self.position][0]
+
+    def error(self, message: str, position: int | None = None) -> InputError:
+        column = self.tokens[self.position if position is None else position][1]
+        left = max(0, column - 60)
+        excerpt = "".join(c if c.isprintable() else " " for c in self.text[left : column + 30])
+        pointer = " " * (column - left) + "^"
+        return InputError(
+            f"Model text, line {self.line_number}, column {column + 1}: {message}\n{excerpt}\n{pointer}"
+        )
+
+    def unexpected(self, wanted: str) -> InputError:
+        hint = ""
+        if self.token in ("<", ">", "if"):
+            hint = " For a value that changes at set times, give the parameter an epi.Schedule."
+        elif wanted == "an operator" and (self.token[0].isalnum() or self.token == "("):
+            hint = " A product needs its *, as in beta * S * I."
+        found = self.token if self.token == END else repr(self.token)
+        return self.error(f"expected {wanted}, found {found}.{hint}")
+
+    def take(self, *tokens: str) -> str | None:
+        if self.token not in tokens:
+            return None
+        self.position += 1
+        return self.tokens[self.position - 1][0]
+
+    def expect(self, token: str, wanted: str) -> None:
+        if not self.take(token):
+            raise self.unexpected(wanted)
+
+    def new_name(self) -> str | None:
+        if self.token == "t" or self.token in FUNCTIONS:
+            meaning = "the time" if self.token == "t" else "a function"
+            raise self.error(f"{self.token!r} is {meaning}. Choose another name.")
+        return self.take(self.token) if self.token.isidentifier() else None
+
+    def rest(self) -> Expression:
+        expression = self.sum()
+        if self.token != END:
+            raise self.unexpected("an operator")
+        return expression
+
+    def combine(self, op: str, position: int, *args: Expression) -> Expression:
+        return self.checked(Expression(op, args), position)
+
+    def checked(self, expression: Expression, position: int = 0) -> Expression:
+        if expression.depth > MAX_DEPTH or expression.size > MAX_TERMS:
+            limits = f"{MAX_DEPTH} operations in a chain and {MAX_TERMS} terms in all"
+            raise self.error(f"this is too long. With its definitions, a rate may have {limits}.", position)
+        if not expression.names:
+            with np.errstate(all="ignore"):
+                if not np.isfinite(expression.evaluate({})):
+                    raise self.error("this does not give a finite number.", position)
+        elif expression.op == "/" and not expression.args[1].names and expression.args[1].evaluate({}) == 0:
+            raise self.error("this divides by zero.", position)
+        return expression
+
+    def sum(self) -> Expression:
+        left = self.product()
+        while op := self.take("+", "-"):
+            left = self.combine(op, self.position - 1, left, self.product())
+        return left
+
+    def product(self) -> Expression:
+        left = self.signed()
+        while op := self.take("*", "/"):
+            left = self.combine(op, self.position - 1, left, self.signed())
+        return left
+
+    def signed(self) -> Expression:
+        self.nesting += 1
+        if self.nesting > MAX_NESTING:
+            raise self.error(f"brackets, signs and powers may nest {MAX_NESTING} deep at most.")
+        if sign := self.take("+", "-"):
+            result = self.combine("neg", self.position - 1, self.signed()) if sign == "-" else self.signed()
+        else:
+            result = self.atom()
+            if self.take("^"):
+                result = self.combine("^", self.position - 1, result, self.signed())
+        self.nesting -= 1
+        return result
+
+    def atom(self) -> Expression:
+        token, position = self.token, self.position
+        if self.take("("):
+            inner = self.sum()
+            self.expect(")", "')'")
+            return inner
+        if re.match(r"\.?[0-9]", token):
+            self.take(token)
+            return self.checked(number(float(token)), position)
+        if not token.isidentifier():
+            raise self.unexpected("a number, a name or '('")
+        self.take(token)
+        if token in FUNCTIONS:
+            return self.call(token, position)
+        if self.token == "(":
+            raise self.error(
+                f"{token!r} is not a function. The functions are {listing(FUNCTIONS)}; a product needs its *.",
+                position,
+            )
+        return Expression("name", name=token)
+
+    def call(self, function: str, position: int) -> Expression:
+        self.expect("(", f"'(' after the function {function}")
+        args = [self.sum()]
+        while self.take(","):
+            args.append(self.sum())
+        self.expect(")", "')'")
+        if len(args) != FUNCTIONS[function].nin:
+            raise self.error(f"{function} takes {FUNCTIONS[function].nin} argument(s).", position)
+        return self.combine(function, position, *args)
+
+
+def parse(text: str) -> tuple[dict[str, Expression], tuple[Flow, ...]]:
+    """Return the definitions, as written, and the flows."""
+    if not isinstance(text, str):
+        raise InputError(
+            f"A model is made from text such as 'I -> R : gamma * I', not {type(text).__name__}."
+        )
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"The model text is longer than the limit of {MAX_CHARACTERS:,} characters.")
+    definitions: dict[str, Expression] = {}
+    defined_on: dict[str, _Line] = {}
+    arrows: list[tuple[_Line, str | None, str | None, Expression]] = []
+    for line_number, raw in enumerate(text.removeprefix("\ufeff").splitlines(), start=1):
+        line = _Line(line_number, raw.partition("#")[0])
+        if line.token == END:
+            continue
+        source = line.new_name()
+        if source and line.take("="):
+            if source in definitions:
+                raise line.error(
+                    f"{source!r} is already defined on line {defined_on[source].line_number}.", 0
+                )
+            definitions[source], defined_on[source] = line.rest(), line
+            continue
+        line.expect("->", "a flow, 'S -> I : rate', or a definition, 'N = S + I'")
+        target = line.new_name()
+        line.expect(":", "':' and then the rate")
+        if source == target:
+            raise line.error("a flow must lead from one place to another.", 0)
+        arrows.append((line, source, target, line.rest()))
+    if not arrows:
+        raise InputError("The model text has no flow. Write one such as 'S -> I : beta * S * I'.")
+
+    for _, source, target, _ in arrows:
+        for name in (source, target):
+            if name in defined_on:
+                raise defined_on[name].error(f"{name!r} is a compartment, so it cannot be defined.", 0)
+    expanded = _expand(definitions, defined_on)
+    flows = tuple(
+        Flow(
+            source, target, rate, line.checked(rate.substitute(expanded)), line.text.partition(":")[2].strip()
+        )
+        for line, source, target, rate in arrows
+    )
+    return definitions, flows
+
+
+def _expand(definitions: dict[str, Expression], lines: dict[str, _Line]) -> dict[str, Expression]:
+    """Write each definition out in full, whatever order the text has them in."""
+    needs = {name: [n for n in value.names if n in definitions] for name, value in definitions.items()}
+    try:
+        order = list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError as error:
+        circle = error.args[1]
+        raise lines[circle[0]].error(f"these are defined by each other: {listing(circle[1:])}.", 0) from None
+    expanded: dict[str, Expression] = {}
+    for name in order:
+        expanded[name] = lines[name].checked(definitions[name].substitute(expanded))
+    return expanded

@@ -1,0 +1,1 @@
+"""Steppers, solvers and the compilation behind them."""

@@ -1,0 +1,94 @@
+"""Adaptive integration by SciPy's LSODA, with an error that is small relative to each compartment.
+
+An absolute tolerance would treat 1e-100 infected as none, and lose or invent the wave that follows
+such a trough. So every compartment that holds anybody gets a purely relative tolerance.
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from episupport.errors import InputError, listing
+from episupport.models.model import Model
+from episupport.models.schedule import Params
+from episupport.models.values import Array
+from episupport.numerics.kernels import derivative_maker
+from episupport.numerics.planning import keep, segments
+from episupport.numerics.tracing import trace_derivative
+
+TOLERANCE = 1e-10
+MAX_STEPS = 1_000_000
+"""Between two requested times."""
+SMALLEST = 1e-300
+LOOKS = 2000
+"""A rate that uses t is evaluated at least this often in a run, so that a narrow bump is seen."""
+
+
+def solve_adaptively(
+    model: Model, params: Params, u: Array, t: Array, tol: float, max_steps: int = MAX_STEPS
+) -> Array:
+    """The state at each time, starting afresh at every change of a schedule."""
+    result = np.empty((len(t), len(u)))
+    result[0] = u
+    for stops in segments(params, t):
+        states = integrate(model, model.values(params, stops[0]), u, stops, tol, max_steps)
+        keep(result, t, stops, states)
+        u = states[-1]
+    return result
+
+
+def integrate(model: Model, values: list[float], u: Array, stops: Array, tol: float, max_steps: int) -> Array:
+    """The state at each of `stops`, from `u` at the first, with constant parameters."""
+    f = derivative_maker(trace_derivative(model))(values)
+    longest = float(stops[-1] - stops[0]) / LOOKS if model.depends_on_time else 0.0
+    try:
+        if any(flow.source and u[model.index(flow.source)] == 0 for flow in model.flows):
+            # An empty compartment has no scale to be relative to. Let it fill for a moment first.
+            soon = stops[0] + min(1e-4 * (stops[-1] - stops[0]), (stops[1] - stops[0]) / 2)
+            filled = _lsoda(f, u, np.array([stops[0], soon]), tol, longest, max_steps)[1]
+            states = _lsoda(f, filled, np.concatenate([[soon], stops[1:]]), tol, longest, max_steps)
+            states[0] = u
+            return states
+        return _lsoda(f, u, stops, tol, longest, max_steps)
+    except (ArithmeticError, ValueError) as error:
+        settings = listing(
+            f"{name} = {value:g}" for name, value in zip(model.parameters, values, strict=True)
+        )
+        raise InputError(
+            f"The model cannot be solved from t = {stops[0]:g} to {stops[-1]:g}: {error}. Look for a "
+            f"division by zero, a root or logarithm of a negative number, or growth without bound. "
+            f"Parameters: {settings}."
+        ) from None
+
+
+def _lsoda(f: Any, u: Array, stops: Array, tol: float, longest: float, max_steps: int) -> Array:
+    from scipy.integrate import ODEintWarning, odeint
+
+    sizes = [abs(value) for value in u.tolist()]
+    floor = 1e-3 * tol * min((size for size in sizes if size > 1e-50), default=1.0)
+    relative = [SMALLEST if size > SMALLEST else floor for size in sizes]
+    # A compartment that runs dry in finite time defeats a relative tolerance; then an absolute one is right.
+    for atol in (relative, [floor] * len(sizes)):
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", ODEintWarning)
+            try:
+                states: Array = odeint(
+                    f,
+                    u,
+                    stops,
+                    tfirst=True,
+                    rtol=tol,
+                    atol=atol,
+                    hmax=longest,
+                    mxstep=max_steps,
+                    tcrit=stops[-1:] if longest else None,
+                )
+            except ODEintWarning:
+                continue
+        lowest = states.min()
+        if np.isfinite(lowest) and np.isfinite(states.max()):
+            if lowest < 0:
+                states[(states < 0) & (states > -1e3 * floor)] = 0
+            return states
+    raise ArithmeticError(f"the solution overflows, or needs more than {max_steps:,} steps between two times")

@@ -1,0 +1,135 @@
+"""Loops around traced programs, and the decision to compile them.
+
+A kernel is Python source. Small jobs run it as it is, and Numba compiles it once the work asked of
+it would take about as long as compiling does. No fast-math flag is set, so both ways do the same
+arithmetic and a result does not depend on which one ran, nor on the processor's instructions.
+"""
+
+import math
+import textwrap
+import threading
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+
+from episupport.models.expressions import FUNCTIONS
+from episupport.numerics.tracing import Program
+
+COMPILE_AFTER = 5e6
+"""Operations on single numbers. The interpreter takes about a quarter of a second over them."""
+
+ON_ARRAYS = {"np": np, "power": np.power, **{ufunc.__name__: ufunc for ufunc in FUNCTIONS.values()}}
+ON_FLOATS = {
+    **{name: getattr(math, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")},
+    **{"power": math.pow, "absolute": abs, "minimum": min, "maximum": max},
+}
+
+
+@cache
+def compiler() -> Any:
+    """Numba's decorator, or None where Numba cannot be imported."""
+    try:
+        import numba
+    except (ImportError, OSError):
+        return None
+    return lambda function, **options: numba.njit(function, nogil=True, error_model="numpy", **options)
+
+
+def define(source: str, namespace: dict[str, Any]) -> Callable[..., Any]:
+    """The function called `kernel` in source that this package has generated."""
+    scope = dict(namespace)
+    exec(compile(source, "<episupport kernel>", "exec"), scope)
+    function: Callable[..., Any] = scope["kernel"]
+    return function
+
+
+class Kernel:
+    """A function with a plain and a compiled form, which switches when compiling has become worth it."""
+
+    compiled: Callable[..., Any] | None = None
+
+    def __init__(
+        self, plain: Callable[..., Any], build: Callable[[Any], Callable[..., Any]], cost: float
+    ) -> None:
+        self.plain, self.build, self.cost = plain, build, cost
+        self.work = 0.0
+        self.lock = threading.Lock()
+
+    def ready_for(self, steps: float) -> Callable[..., Any]:
+        """The form to use for a job of this many steps."""
+        with self.lock:
+            self.work += steps * self.cost
+            if self.compiled is None and self.work > COMPILE_AFTER and (jit := compiler()):
+                self.compiled = self.build(jit)
+        return self.compiled or self.plain
+
+
+def fill(template: str, program: Program) -> str:
+    """Put a program into a template.
+
+    ``{u}``, ``{p}`` and ``{results}`` become tuples of variables. ``BODY`` becomes the program's lines,
+    and a line that starts with ``EACH_U``, ``EACH_P`` or ``EACH_RESULT`` is repeated for each ``{k}``.
+    """
+    counts = {
+        "EACH_U": program.compartments,
+        "EACH_P": program.parameters,
+        "EACH_RESULT": len(program.results),
+    }
+    tuples = {
+        "u": "(" + "".join(f"u{k}, " for k in range(program.compartments)) + ")",
+        "p": "(" + "".join(f"p{k}, " for k in range(program.parameters)) + ")",
+        "results": "(" + "".join(f"{result}, " for result in program.results) + ")",
+    }
+    lines = []
+    for line in textwrap.dedent(template).splitlines():
+        keyword, _, rest = line.strip().partition(" ")
+        indent = line[: len(line) - len(line.lstrip())]
+        if keyword == "BODY":
+            lines += [indent + code for code in program.lines]
+        elif keyword in counts:
+            results = dict(enumerate(program.results))
+            lines += [indent + rest.format(k=k, result=results.get(k)) for k in range(counts[keyword])]
+        else:
+            lines.append(line.format(**tuples))
+    return "\n".join(lines)
+
+
+def scalar_kernel(template: str, program: Program) -> Kernel:
+    """A kernel whose plain and compiled forms are the same source."""
+    plain = define(fill(template, program), ON_ARRAYS)
+    return Kernel(plain, lambda jit: jit(plain), cost=len(program.lines) + 5)
+
+
+@lru_cache(maxsize=256)
+def derivative_maker(program: Program) -> Callable[..., Any]:
+    """A function from parameter values to f(t, u) on Python floats, the quickest thing for SciPy to call."""
+    template = """
+        def kernel(values):
+            {p} = values
+            def f(t, u):
+                {u} = u.tolist()
+                BODY
+                return {results}
+            return f
+    """
+    return define(fill(template, program), ON_FLOATS)
+
+
+@lru_cache(maxsize=256)
+def marcher(program: Program) -> Kernel:
+    """Take the steps of a plan, one state at a time, and store the state after each of its rows."""
+    template = """
+        def kernel(origin, size, first, last, values, u, out):
+            EACH_P p{k} = values[{k}]
+            EACH_U u{k} = u[{k}]
+            for row in range(len(origin)):
+                t0, dt = origin[row], size[row]
+                for i in range(first[row], last[row]):
+                    t = t0 + i * dt
+                    BODY
+                    {u} = {results}
+                EACH_U out[row, {k}] = u{k}
+    """
+    return scalar_kernel(template, program)

@@ -1,0 +1,10 @@
+"""Where the book's notebooks and data are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+# A wheel carries them inside the package; a checkout has them beside it.
+BOOK = _PACKAGE / "book" if (_PACKAGE / "book").is_dir() else _PACKAGE.parent
+NOTEBOOKS = BOOK / "notebooks"
+DATA = BOOK / "data"

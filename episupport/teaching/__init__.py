@@ -1,0 +1,1 @@
+"""Figures, sliders and exercise checks. Only this folder knows Matplotlib and ipywidgets."""

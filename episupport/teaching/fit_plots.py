@@ -1,0 +1,69 @@
+"""Pictures of counts and of fits."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from episupport.fitting.losses import LeastSquares
+from episupport.fitting.observations import as_series
+from episupport.fitting.result import Fit
+from episupport.teaching.run_plots import legend
+from episupport.teaching.style import colour
+
+
+def literal(text: Any, default: str) -> str:
+    """Text from a file, escaped so that Matplotlib does not take any of it for maths."""
+    return default if text is None else str(text).replace("$", r"\$").replace("_", " ").strip()
+
+
+def time_axis(ax: Axes, index: Any) -> None:
+    if index.dtype.kind == "M":
+        locator = AutoDateLocator(minticks=3, maxticks=8)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    ax.set_xlabel("date" if index.dtype.kind == "M" else literal(index.name, "time"))
+
+
+def observed_colour(best: Fit) -> str:
+    """The colour of the compartment that is counted, or that a counted flow leads to."""
+    name = best.observe
+    if name not in best.model.compartments:
+        flow = best.model.flows[best.model.find_flows(name)[0]]
+        name = str(flow.target or flow.source)
+    return colour(name, best.model.compartments)
+
+
+def counts(cases: Any, ax: Axes, **style: Any) -> None:
+    series = as_series(cases)
+    size = 5 if len(series) < 100 else 2.5
+    ax.plot(
+        series.index, series.to_numpy(), "o", **{"color": "black", "markersize": size, "zorder": 3, **style}
+    )
+    time_axis(ax, series.index)
+    ax.set_ylabel(literal(series.name, "count"))
+    legend(ax)
+
+
+def curve(best: Fit, ax: Axes, data: bool = True, **style: Any) -> None:
+    problem = best._problem
+    if problem.since is None and problem.method is None:
+        expected = best.predict(np.linspace(problem.t0, problem.t[-1], 300))
+    else:
+        expected = best.predict()
+    ax.plot(expected.index, expected.to_numpy(), **{"color": observed_colour(best), "label": "fit", **style})
+    if data:
+        counts(best.cases, ax, label="counts")
+    legend(ax)
+
+
+def residuals(best: Fit, ax: Axes) -> None:
+    """The residuals that the fit minimised. If its model of the noise is right, they look like noise."""
+    loss = best._best.loss
+    values = loss.residuals(best.cases.to_numpy(), best._best.mean)
+    ax.axhline(0, color="black", linewidth=1)
+    ax.vlines(best.cases.index, 0, values, color=observed_colour(best), linewidth=1)
+    ax.plot(best.cases.index, values, "o", color=observed_colour(best))
+    time_axis(ax, best.cases.index)
+    ax.set_ylabel("count minus fit (people)" if type(loss) is LeastSquares else "deviance residual")

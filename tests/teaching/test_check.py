@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+import episupport as epi
+
+
+@pytest.mark.parametrize("blank", [..., None, (..., ...), [1, ...]])
+def test_nothing_tried_is_met_gently(blank):
+    verdict = epi.check("2.2", blank)
+    assert not verdict and not verdict.attempted and "Not tried" in verdict.message
+
+
+@pytest.mark.parametrize(
+    "answer, reply",
+    [
+        (2.5, "overshoots"),
+        (1.5, "close"),
+        (7, "hint"),
+        (np.nan, "hint"),
+        ([1.53, 1.53], "1 number"),
+        ("1.53", "kind of answer"),
+        (print, "kind of answer"),
+    ],
+)
+def test_wrong_answers_fail_with_advice(answer, reply):
+    verdict = epi.check("2.2", answer)
+    assert not verdict and reply in verdict.message
+
+
+def test_three_digits_are_enough():
+    assert epi.check("2.2", 1.53)
+
+
+@pytest.mark.parametrize("number", [2.2, "2.99", "77.1", "../x"])
+def test_an_unknown_exercise_is_refused(number):
+    with pytest.raises(epi.InputError):
+        epi.check(number, 1)

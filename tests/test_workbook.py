@@ -1,0 +1,77 @@
+import json
+
+import pytest
+
+import episupport as epi
+from episupport import cli
+from episupport.workbook import RECORD, hand_out
+
+
+@pytest.fixture
+def book(tmp_path):
+    source = tmp_path / "book"
+    source.mkdir()
+    for name in "abc":
+        (source / f"{name}.ipynb").write_text("first edition")
+    return source
+
+
+def contents(folder):
+    return {path.stem: path.read_text() for path in folder.glob("*.ipynb")}
+
+
+def test_only_untouched_files_follow_a_new_edition(book, tmp_path):
+    work = tmp_path / "mis cuadernos ñ"
+    hand_out(work, book)
+    (work / "a.ipynb").write_text("my work")
+    (work / "c.ipynb").unlink()
+    assert hand_out(work, book) == []
+    assert contents(work) == {"a": "my work", "b": "first edition", "c": "first edition"}
+    for path in book.iterdir():
+        path.write_text("second edition")
+    assert hand_out(work, book) == ["a.ipynb"]
+    assert contents(work) == {"a": "my work", "b": "second edition", "c": "second edition"}
+
+
+@pytest.mark.parametrize("record", [None, "{", "[]", '{"format": 1, "files": 3}'])
+def test_without_a_sound_record_nothing_is_replaced(record, book, tmp_path):
+    (tmp_path / "a.ipynb").write_text("my work")
+    if record:
+        (tmp_path / RECORD).write_text(record)
+    assert hand_out(tmp_path, book) == hand_out(tmp_path, book) == ["a.ipynb"]
+    assert (tmp_path / "a.ipynb").read_text() == "my work"
+
+
+def test_a_format_1_record_opens(book, tmp_path):
+    (tmp_path / "a.ipynb").write_text("abc")
+    sha256_of_abc = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+    (tmp_path / RECORD).write_text(json.dumps({"format": 1, "files": {"a.ipynb": sha256_of_abc}}))
+    hand_out(tmp_path, book)
+    assert (tmp_path / "a.ipynb").read_text() == "first edition"
+
+
+def test_a_later_format_is_refused(book, tmp_path):
+    (tmp_path / RECORD).write_text('{"format": 2, "files": {}}')
+    with pytest.raises(epi.InputError, match="newer"):
+        hand_out(tmp_path, book)
+
+
+@pytest.mark.parametrize(
+    "words, folder, options",
+    [
+        ([], "computing-epidemics", []),
+        (["--port", "8890"], "computing-epidemics", ["--port", "8890"]),
+        (["mine", "--no-browser"], "mine", ["--no-browser"]),
+    ],
+)
+def test_options_go_to_jupyter(words, folder, options, monkeypatch):
+    calls = []
+    monkeypatch.setattr(cli, "lab", lambda folder, options: calls.append((folder.name, options)))
+    cli.main(["lab", *words])
+    assert calls == [(folder, options)]
+
+
+def test_a_file_in_the_way_is_reported(tmp_path, capsys):
+    (tmp_path / "taken").write_text("")
+    assert cli.main(["lab", str(tmp_path / "taken")]) == 1
+    assert "taken" in capsys.readouterr().err
