@@ -1,0 +1,29 @@
+from lab import browser_page, command, lab_server, wait_for_kernel
+
+
+def test_a_slider_moves_the_picture_in_jupyterlab(tmp_path):
+    with browser_page() as page, lab_server(tmp_path) as (address, token):
+        assert token and page.request.get(f"{address}/api/contents").status == 403
+
+        page.goto(f"{address}/?token={token}")
+        wait_for_kernel(page)
+        assert page.evaluate("window.jupyterapp.shell.currentWidget.context.path") == "00_start_here.ipynb"
+        stored = page.locator(".jp-CodeCell").nth(1).locator(".jp-RenderedImage img")
+        stored.wait_for(state="attached")  # the slider's picture is there before anything has run
+
+        command(page, "notebook:run-all-cells")
+        wait_for_kernel(page)
+        outputs = page.evaluate(
+            "window.jupyterapp.shell.currentWidget.model.toJSON().cells.flatMap(c => c.outputs ?? [])"
+        )
+        assert outputs and all(output["output_type"] != "error" for output in outputs)
+
+        page.evaluate("window.jupyterapp.shell.currentWidget.content.scrollToItem(3, 'center')")
+        picture = page.locator("img.widget-image").first
+        before = picture.screenshot()
+        source = picture.get_attribute("src")
+        for _ in range(5):
+            page.locator(".noUi-handle").first.press("ArrowRight")
+        page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=source)
+        page.get_by_text("1.50", exact=True).wait_for()
+        assert picture.screenshot() != before
