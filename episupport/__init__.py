@@ -4,6 +4,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from episupport import models
+from episupport.analysis.equilibria import equilibria
+from episupport.analysis.formulas import equilibrium_formulas
+from episupport.analysis.reproduction import next_generation, r0
 from episupport.errors import DataWarning, FitWarning, InputError, ModelWarning, StabilityWarning
 from episupport.fitting.datasets import dataset
 from episupport.fitting.fit import fit
@@ -16,12 +19,14 @@ from episupport.numerics.steppers import euler, implicit_euler, rk4
 from episupport.teaching.exercises import check
 
 if TYPE_CHECKING:
+    from episupport.teaching.analysis_plots import phase_plane
     from episupport.teaching.plotting import plot
     from episupport.teaching.sliders import slider
     from episupport.teaching.style import colour, panels, show, use_style
 
 # These need Matplotlib or ipywidgets, which are slow to import, so they load on first use.
 _ON_DEMAND = {
+    "phase_plane": "analysis_plots",
     "plot": "plotting",
     "slider": "sliders",
     **dict.fromkeys(["colour", "panels", "show", "use_style"], "style"),
@@ -39,13 +44,18 @@ __all__ = [
     "check",
     "colour",
     "dataset",
+    "equilibria",
+    "equilibrium_formulas",
     "euler",
     "exact",
     "fit",
     "implicit_euler",
     "models",
+    "next_generation",
     "panels",
+    "phase_plane",
     "plot",
+    "r0",
     "rk4",
     "show",
     "slider",

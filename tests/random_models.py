@@ -32,3 +32,24 @@ def closed_model(seed):
     params = {name: rng.uniform(0.05, 1) for name in model.parameters}
     start = {name: rng.uniform(1, 100) * (k == 0 or rng.random() < 0.7) for k, name in enumerate(names)}
     return model, params, start
+
+
+def epidemic_model(seed):
+    """An open population with several susceptible and infected classes, relapse, and either kind of mixing."""
+    rng = np.random.default_rng(seed)
+    names = [str(name) for name in rng.permutation(NAMES)]
+    healthy, ill = names[: rng.integers(1, 4)], names[4 : 4 + rng.integers(1, 5)]
+    mixing = rng.choice(["total", "50"])
+    lines = [f"total = {' + '.join(healthy + ill)}", *(f"-> {name} : 1" for name in healthy)]
+    flows = [(name, "", f"0.1 * {name}") for name in healthy + ill]
+    flows += [
+        (a, b, a) for group in (healthy, ill) for a in group for b in group if a != b and rng.random() < 0.4
+    ]
+    flows += [(a, rng.choice(healthy), a) for a in ill if rng.random() < 0.5]
+    flows.append((healthy[0], ill[0], f"{healthy[0]} * {ill[0]} / {mixing}"))  # so that R0 is not zero
+    for _ in range(rng.integers(0, 5)):
+        source = rng.choice(healthy)
+        flows.append((source, rng.choice(ill), f"{source} * {rng.choice(ill)} / {mixing} * 3"))
+    lines += [f"{a} -> {b} : k{k} * {rate}" for k, (a, b, rate) in enumerate(flows)]
+    model = epi.Model("\n".join(lines), infected=ill)
+    return model, {name: float(np.exp(rng.uniform(-2, 0))) for name in model.parameters}

@@ -1,0 +1,110 @@
+"""Pictures of equilibria and of the flow around them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from episupport.analysis.equilibria import Equilibria, Equilibrium
+from episupport.errors import InputError
+from episupport.models.model import Model, require_model
+from episupport.models.schedule import Params
+from episupport.models.values import named, non_negative, positive
+from episupport.teaching.run_plots import Names, legend, maths
+from episupport.teaching.style import colour, panels
+
+
+def eigenvalues(result: Equilibrium | Equilibria, ax: Axes, **style: Any) -> None:
+    """The eigenvalues in the complex plane, but for structural zeros. Any to the right of the axis grow."""
+    points = [result] if isinstance(result, Equilibrium) else result
+    for k, point in enumerate(points):
+        modes = np.delete(point.eigenvalues, np.flatnonzero(point.eigenvalues == 0)[: point.structural_zeros])
+        look = {
+            "marker": "osD^v"[k % 5],
+            "linestyle": "",
+            "markersize": 7,
+            "label": f"{point.stability} equilibrium",
+        }
+        ax.plot(modes.real, modes.imag, **{**look, **style})
+    ax.axhline(0, color="black", linewidth=0.8)
+    ax.axvline(0, color="black", linewidth=0.8)
+    ax.set(xlabel="real part (per unit time)", ylabel="imaginary part (per unit time)")
+    legend(ax)
+
+
+def states(result: Equilibrium | Equilibria, ax: Axes, only: Names = None) -> None:
+    """Equilibria in a phase plane: filled if stable, and hollow if not."""
+    for point in [result] if isinstance(result, Equilibrium) else result:
+        names = list(only or point.state)[:2]
+        x, y = (point.state[name] for name in named(dict.fromkeys(names), "only", "compartment", point.state))
+        face = "black" if point.stable else "white"
+        ax.plot(x, y, "o", color="black", markerfacecolor=face, markersize=8, zorder=4, clip_on=False)
+        ax.set(xlabel=f"{maths(names[0])} (people)", ylabel=f"{maths(names[1])} (people)")
+
+
+def phase_plane(
+    model: Model,
+    params: Params,
+    ranges: Mapping[str, Sequence[float]],
+    *,
+    population: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a model's flow in the plane of two compartments, with the curves on which each stands still.
+
+    Parameters
+    ----------
+    model, params
+        A model with two compartments, or with three and a constant total.
+    ranges
+        The (lowest, highest) value of the two compartments to show.
+    population
+        The total, which gives the third compartment.
+    ax
+        Where to draw. By default, in a new figure.
+
+    Examples
+    --------
+    >>> import episupport as epi
+    >>> params = {"beta": 1, "gamma": 0.3, "omega": 0.05}
+    >>> epi.phase_plane(epi.models.SIRS, params, {"S": (0, 100), "I": (0, 40)}, population=100).get_ylabel()
+    '$I$ (people)'
+    """
+    require_model(model)
+    f, spans = model.rhs(params), named(ranges, "ranges", "compartment", model.compartments)
+    others = [name for name in model.compartments if name not in spans]
+    if len(spans) != 2 or len(others) > 1 or (others and population is None):
+        raise InputError(
+            "A phase plane needs ranges for two compartments, and population= if there is a third. "
+            "For a larger model, plot a run with kind='phase'."
+        )
+    if any(np.shape(span) != (2,) or non_negative(span[0], "A range") >= span[1] for span in spans.values()):
+        raise InputError("Each range must be a pair (lowest, highest).")
+    x, y = np.meshgrid(*(np.linspace(low, high, 121) for low, high in spans.values()))
+    sizes = dict(zip(spans, (x, y), strict=True))
+    spare = np.inf if population is None else positive(population, "population") - x - y
+    slopes = f(0.0, np.array([sizes.get(name, spare) for name in model.compartments]))
+    dx, dy = (
+        np.ma.masked_where(np.broadcast_to(spare, x.shape) < 0, slopes[model.index(name)]) for name in spans
+    )
+    axes: Axes = panels() if ax is None else ax
+    across, up = dx / np.ptp(x), dy / np.ptp(y)
+    speed, every = np.hypot(across, up) + 1e-300, (slice(3, None, 7),) * 2
+    arrows = (dx / speed)[every], (dy / speed)[every]
+    axes.quiver(
+        x[every], y[every], *arrows, angles="xy", scale_units="xy", scale=28, color="#aaaaaa", width=0.003
+    )
+    for name, slope in zip(spans, (dx, dy), strict=True):
+        tint = colour(name, model.compartments)
+        if slope.min() < 0 < slope.max():
+            axes.contour(
+                x[1:, 1:], y[1:, 1:], slope[1:, 1:], [0], colors=tint, linestyles="--", linewidths=1.2
+            )
+            axes.plot([], [], "--", color=tint, linewidth=1.2, label=f"{maths(name)} stands still")
+    horizontal, vertical = spans
+    axes.set(xlabel=f"{maths(horizontal)} (people)", ylabel=f"{maths(vertical)} (people)")
+    axes.set(xlim=spans[horizontal], ylim=spans[vertical])
+    axes.grid(False)
+    legend(axes)
+    return axes
