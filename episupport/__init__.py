@@ -14,18 +14,26 @@ from episupport.models import exact
 from episupport.models.display import Table
 from episupport.models.model import Model
 from episupport.models.schedule import Schedule
+from episupport.numerics import theory
+from episupport.numerics.grid import Grid
 from episupport.numerics.ode import solve
+from episupport.numerics.pde import solve_pde
 from episupport.numerics.steppers import euler, implicit_euler, rk4
+from episupport.numerics.verification import convergence, manufactured
 from episupport.teaching.exercises import check
 
 if TYPE_CHECKING:
     from episupport.teaching.analysis_plots import phase_plane
+    from episupport.teaching.method_plots import stability_region
     from episupport.teaching.plotting import plot
     from episupport.teaching.sliders import slider
+    from episupport.teaching.space_plots import time_slider
     from episupport.teaching.style import colour, panels, show, use_style
 
 # These need Matplotlib or ipywidgets, which are slow to import, so they load on first use.
 _ON_DEMAND = {
+    "stability_region": "method_plots",
+    "time_slider": "space_plots",
     "phase_plane": "analysis_plots",
     "plot": "plotting",
     "slider": "sliders",
@@ -35,6 +43,7 @@ _ON_DEMAND = {
 __all__ = [
     "DataWarning",
     "FitWarning",
+    "Grid",
     "InputError",
     "Model",
     "ModelWarning",
@@ -43,6 +52,7 @@ __all__ = [
     "Table",
     "check",
     "colour",
+    "convergence",
     "dataset",
     "equilibria",
     "equilibrium_formulas",
@@ -50,6 +60,7 @@ __all__ = [
     "exact",
     "fit",
     "implicit_euler",
+    "manufactured",
     "models",
     "next_generation",
     "panels",
@@ -60,6 +71,10 @@ __all__ = [
     "show",
     "slider",
     "solve",
+    "solve_pde",
+    "stability_region",
+    "theory",
+    "time_slider",
     "use_style",
 ]
 

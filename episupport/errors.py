@@ -17,6 +17,10 @@ class ModelWarning(UserWarning):
     """A model does something that no population can, such as turning negative."""
 
 
+class ConvergenceWarning(UserWarning):
+    """An iteration stopped without reaching its answer."""
+
+
 class FitWarning(UserWarning):
     """A fit ended, but its estimates should not be taken at face value."""
 

@@ -9,10 +9,12 @@ from episupport.models.named import (
     ENDEMIC_SEIR,
     ENDEMIC_SIR,
     ENDEMIC_SIS,
+    HEAT,
     ISLAND,
     ISLAND_VACCINATED,
     MSEIR,
     SEI,
+    SEIJR,
     SEIR,
     SEIRS,
     SEIS,
@@ -23,6 +25,6 @@ from episupport.models.named import (
 )
 
 __all__ = [
-    "ENDEMIC_SEIR", "ENDEMIC_SIR", "ENDEMIC_SIS", "ISLAND", "ISLAND_VACCINATED", "MSEIR",
-    "SEI", "SEIR", "SEIRS", "SEIS", "SI", "SIR", "SIRS", "SIS",
+    "ENDEMIC_SEIR", "ENDEMIC_SIR", "ENDEMIC_SIS", "HEAT", "ISLAND", "ISLAND_VACCINATED", "MSEIR",
+    "SEI", "SEIJR", "SEIR", "SEIRS", "SEIS", "SI", "SIR", "SIRS", "SIS",
 ]  # fmt: skip

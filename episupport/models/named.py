@@ -3,6 +3,9 @@
 # fmt: off
 from episupport.models.model import Model
 
+# Nothing reacts, so under solve_pde this is the heat equation.
+HEAT = Model("-> u : 0")
+
 SI = Model("""
     N = S + I
     S -> I : beta * S * I / N
@@ -128,3 +131,19 @@ ISLAND_VACCINATED = Model("""
     R -> : mu * R
     V -> : mu * V
 """, infected=["E", "I"])
+
+# SARS. E is exposed, I ill and at large, and J diagnosed and isolated. It keeps its authors' letters.
+SEIJR = Model("""
+    N = S + E + I + J + R
+    -> S : pi
+    S -> E : beta * (I + q * E + l * J) * S / N
+    E -> I : kappa * E
+    I -> J : alpha * I
+    I -> R : gamma1 * I
+    J -> R : gamma2 * J
+    S -> : mu * S
+    E -> : mu * E
+    I -> : (mu + delta) * I
+    J -> : (mu + delta) * J
+    R -> : mu * R
+""", infected=["E", "I", "J"])

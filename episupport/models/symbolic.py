@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from episupport.models.model import Model
 
 
-def _number(value: float) -> Any:
+def number(value: float) -> Any:
     return sympy.Integer(int(value)) if value.is_integer() and abs(value) < 1e15 else sympy.Float(value)
 
 
@@ -22,7 +22,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 SYMPY: Library = {
-    "number": _number,
+    "number": number,
     "^": _power,
     "exp": sympy.exp,
     "log": sympy.log,

@@ -53,6 +53,17 @@ def plain_step(f: RightHandSide, method: Stepper, t: float, u: Array, dt: float)
     return np.asarray(after, dtype=float)
 
 
+def first_step(f: RightHandSide, method: Stepper, t: float, u: Array, dt: float) -> tuple[Array, bool]:
+    """Take a step in NumPy, and say whether the stepper forgot it.
+
+    A multistep method keeps notes between calls, which tracing or probing would disturb.
+    """
+    before = memory(method)
+    with np.errstate(all="ignore"):
+        u = plain_step(f, method, t, u, dt)
+    return u, memory(method) == before
+
+
 def plain_marcher(model: Model, method: Stepper) -> Advance:
     """The loop of `kernels.marcher`, calling the stepper itself."""
 
@@ -82,16 +93,12 @@ def solve_in_steps(
         values = np.array(model.values(params, stops[0]))
         plan = Plan.between(stops, dt, row_length)
         if len(pieces) == 1:
-            # The first step is the stepper's own. It shows whether the stepper keeps notes between
-            # calls, as a multistep method does; tracing or probing would then disturb it.
-            f, before = RightHandSide(model, values), memory(method)
+            f = RightHandSide(model, values)
             require_finite_rates(f, t[0], u)
-            with np.errstate(all="ignore"):
-                u, plan.first[0] = plain_step(f, method, t[0], u, plan.size[0]), 1
-            forgetful = memory(method) == before
+            (u, forgetful), plan.first[0] = first_step(f, method, t[0], u, plan.size[0]), 1
             program = trace_step(model, method) if forgetful else None
         advance = marcher(program).ready_for(plan.steps) if program else plain_marcher(model, method)
-        states = plan.run(advance, values, u, BATCH if program else 1000)
+        states = np.concatenate([out for _, out in plan.run(advance, values, u, BATCH if program else 1000)])
         keep(result, t, plan.end, states)
         pieces.append(Trail(plan.end, states, plan.size))
         u = states[-1]
@@ -113,7 +120,7 @@ def _modes(model: Model, params: Params, t: Array, states: Array) -> Any:
     edges = [stops[0] for stops in segments(params, np.append(t, np.inf))]
     table = np.array([model.values(params, edge) for edge in edges])
     values = table[np.searchsorted(edges, t, "right") - 1]
-    return stability.eigenvalues_along(model, values.T, t, states.T)
+    return np.linalg.eigvals(stability.jacobians_along(model, values.T, t, states.T))
 
 
 def _limit_passed(model: Model, params: Params, method: Stepper, trail: Trail) -> float | None:

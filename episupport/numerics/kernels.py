@@ -46,21 +46,19 @@ def define(source: str, namespace: dict[str, Any]) -> Callable[..., Any]:
 
 
 class Kernel:
-    """A function with a plain and a compiled form, which switches when compiling has become worth it."""
+    """Code with a plain and a compiled form, which switches when compiling has become worth it."""
 
-    compiled: Callable[..., Any] | None = None
+    compiled: Any = None
 
-    def __init__(
-        self, plain: Callable[..., Any], build: Callable[[Any], Callable[..., Any]], cost: float
-    ) -> None:
+    def __init__(self, plain: Any, build: Callable[[Any], Any], cost: float) -> None:
         self.plain, self.build, self.cost = plain, build, cost
         self.work = 0.0
         self.lock = threading.Lock()
 
-    def ready_for(self, steps: float) -> Callable[..., Any]:
-        """The form to use for a job of this many steps."""
+    def ready_for(self, steps: float, lanes: int = 0) -> Any:
+        """The form to use for this many steps, of one state or of `lanes` states in NumPy arrays."""
         with self.lock:
-            self.work += steps * self.cost
+            self.work += steps * self.cost * (3 + lanes / 300 if lanes else 1)
             if self.compiled is None and self.work > COMPILE_AFTER and (jit := compiler()):
                 self.compiled = self.build(jit)
         return self.compiled or self.plain
@@ -133,3 +131,38 @@ def marcher(program: Program) -> Kernel:
                 EACH_U out[row, {k}] = u{k}
     """
     return scalar_kernel(template, program)
+
+
+def node_stepper(program: Program, varying: tuple[int, ...]) -> Kernel:
+    """One step at every node, in place. The parameters in `varying` have a row of `fields` each.
+
+    The rows are taken out before the loop, which lets the compiler put nodes in vector lanes.
+    """
+
+    def with_fields(template: str, index: str) -> str:
+        reads = "; ".join(f"p{k} = fields[{row}{index}]" for row, k in enumerate(varying))
+        return fill(template, program).replace("FIELDS", reads or "pass")
+
+    in_numpy = """
+        def kernel(t, dt, values, fields, u):
+            {p} = values
+            FIELDS
+            {u} = u.copy()
+            BODY
+            EACH_RESULT u[{k}] = {result}
+    """
+    in_loops = """
+        def kernel(t, dt, values, fields, u):
+            EACH_P p{k} = values[{k}]
+            EACH_U row{k} = u[{k}]
+            for j in range(u.shape[1]):
+                FIELDS
+                EACH_U u{k} = row{k}[j]
+                BODY
+                EACH_RESULT row{k}[j] = {result}
+    """
+    plain, loops = (
+        define(with_fields(in_numpy, ""), ON_ARRAYS),
+        define(with_fields(in_loops, ", j"), ON_ARRAYS),
+    )
+    return Kernel(plain, lambda jit: jit(loops), cost=len(program.lines))

@@ -81,28 +81,19 @@ class Plan:
     def steps(self) -> int:
         return int((self.last - self.first).sum())
 
-    def run(self, advance: Advance, values: Any, u: Array, batch: int) -> Array:
-        """Take every step and return the state after each row.
+    def run(self, advance: Advance, values: Any, u: Array, batch: int) -> Iterator[tuple[Array, Array]]:
+        """Take every step, yielding the times reached and the states there, some rows at a time.
 
         Control comes back to Python every `batch` steps or so, which is when an interrupt is seen.
         """
-        out = np.empty((len(self.end), *u.shape))
         done = np.cumsum(self.last - self.first)
         cuts = [0, *(np.flatnonzero(np.diff((done - 1) // batch)) + 1).tolist(), len(done)]
-        with np.errstate(all="ignore"):
-            for k in progress(len(cuts) - 1, "stepping"):
-                rows = slice(cuts[k], cuts[k + 1])
-                advance(
-                    self.origin[rows],
-                    self.size[rows],
-                    self.first[rows],
-                    self.last[rows],
-                    values,
-                    u,
-                    out[rows],
-                )
-                u = out[cuts[k + 1] - 1]
-        return out
+        for k in progress(len(cuts) - 1, "stepping"):
+            rows, out = slice(cuts[k], cuts[k + 1]), np.empty((cuts[k + 1] - cuts[k], *u.shape))
+            with np.errstate(all="ignore"):
+                advance(self.origin[rows], self.size[rows], self.first[rows], self.last[rows], values, u, out)
+            u = out[-1]
+            yield self.end[rows], out
 
 
 def keep(result: Array, times: Array, reached: Array, states: Array) -> None:

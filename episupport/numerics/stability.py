@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from episupport.errors import ModelWarning, StabilityWarning, warn
 from episupport.models.model import Model, RightHandSide
@@ -49,8 +49,8 @@ class _Rotation:
         return self.matrix
 
 
-def eigenvalues_along(model: Model, values: Any, t: Any, states: Array) -> NDArray[np.complex128]:
-    """The Jacobian's eigenvalues at each of `states`, shaped (compartments, points), by differences.
+def jacobians_along(model: Model, values: Any, t: Any, states: Array) -> Array:
+    """The Jacobian at each of `states`, shaped (compartments, points), by differences.
 
     A state that is not finite gets zeros. Differences spare a first solve the wait for SymPy.
     """
@@ -61,7 +61,7 @@ def eigenvalues_along(model: Model, values: Any, t: Any, states: Array) -> NDArr
         slopes = RightHandSide(model, values)(t, states[:, None, :] + shifts)
         matrices = ((slopes[:, :n] - slopes[:, n:]) / h).transpose(2, 0, 1)
     matrices[~np.isfinite(matrices).all(axis=(1, 2))] = 0
-    return np.linalg.eigvals(matrices).astype(complex)
+    return matrices
 
 
 def amplifies(method: Stepper, eigenvalues: Any, durations: Any, dt: Any) -> bool:
@@ -71,7 +71,7 @@ def amplifies(method: Stepper, eigenvalues: Any, durations: Any, dt: Any) -> boo
     A mode that turns from growth to decay crosses the imaginary axis, where Euler amplifies a little
     at any step. So a resolved mode, |z| < 1, counts only if the run as a whole doubles it.
     """
-    z = eigenvalues * np.reshape(dt, (-1, 1))
+    z = (eigenvalues + 0j) * np.reshape(dt, (-1, 1))
     decaying = z.real < -1e-6 * np.abs(z).max(axis=1, keepdims=True)
     growth = np.zeros(z.shape)
     with np.errstate(all="ignore"):
@@ -89,13 +89,13 @@ def largest_step(method: Stepper, eigenvalues: Any, durations: Any, dt: float) -
     return high
 
 
-def warn_unstable(scheme: str, dt: float, limit: float) -> None:
+def warn_unstable(scheme: str, dt: float, limit: float, remark: str = "") -> None:
     # Rounded down, so that the step we print is itself safe.
     unit = 10.0 ** (math.floor(math.log10(limit)) - 3)
     safe = math.floor(limit / unit * (1 + 1e-9)) * unit
     warn(
         f"dt = {dt:.6g} is past the stability limit of {scheme} on this problem, so errors grow. "
-        f"The largest safe step is {safe:.4g}.",
+        f"The largest safe step is {safe:.4g}.{remark}",
         StabilityWarning,
     )
 

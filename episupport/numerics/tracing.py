@@ -11,12 +11,13 @@ import inspect
 import math
 import numbers
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from episupport.errors import InputError
 from episupport.models.expressions import FUNCTIONS, Library
 from episupport.models.model import Model
 from episupport.numerics.steppers import Stepper
@@ -55,7 +56,7 @@ class Tape:
     def write(self, template: str, *args: Any) -> Traced:
         code = template.format(*map(self.name, args))
         if len(self.variables) > MAX_LINES:
-            raise TypeError("too long to trace")
+            raise InputError(f"The model is too large: one step takes more than {MAX_LINES:,} operations.")
         return self.variables.setdefault(code, Traced(self, f"v{len(self.variables)}"))
 
     def call(self, function: str, *args: Any) -> Traced:
@@ -126,23 +127,34 @@ def trace_derivative(model: Model) -> Program:
     return _trace(model, lambda rates, t, u, dt: model.balance(rates(t, u)))
 
 
-def _trace_step(model: Model, method: Stepper) -> Program:
-    return _trace(
-        model,
-        lambda rates, t, u, dt: method(
-            lambda s, v: np.array(model.balance(rates(s, v)), dtype=object), t, u, dt
-        ),
-    )
+def _trace_step(model: Model, method: Stepper, held: tuple[int, ...] = ()) -> Program:
+    def compute(rates: Any, t: Traced, u: Any, dt: Traced) -> Any:
+        free = Traced(t.tape, f"p{len(model.parameters)}")
+
+        def f(s: Any, v: Any) -> Any:
+            slopes = enumerate(model.balance(rates(s, v)))
+            return np.array([free * slope if k in held else slope for k, slope in slopes], dtype=object)
+
+        return method(f, t, u, dt)
+
+    return replace(_trace(model, compute), parameters=len(model.parameters) + bool(held))
 
 
-_trace_own_step = lru_cache(maxsize=256)(_trace_step)
+@lru_cache(maxsize=256)
+def trace_own_step(model: Model, method: Stepper, held: tuple[int, ...] = ()) -> Program:
+    """The program for one of the package's steppers.
+
+    The slopes of the compartments in `held` are multiplied by one more parameter, which is 0 at a
+    Dirichlet node. They then stand still within a step's stages too, which Strang needs for its order.
+    """
+    return _trace_step(model, method, held)
 
 
 def trace_step(model: Model, method: Stepper) -> Program | None:
     """The program for one step, or None for a stepper that does more than arithmetic."""
     try:
         if getattr(method, "__module__", None) == "episupport.numerics.steppers":
-            return _trace_own_step(model, method)
+            return trace_own_step(model, method)
         # A student's stepper is traced afresh, since it may read a global that has changed, and
         # twice, since one that draws random numbers is no single program.
         program = _trace_step(model, method)

@@ -10,8 +10,10 @@ from episupport.analysis.equilibria import Equilibria, Equilibrium
 from episupport.errors import InputError, listing, unknown
 from episupport.fitting.result import Fit
 from episupport.models.model import Model
+from episupport.numerics.pde import SpatialSolution
 from episupport.numerics.solution import Solution
-from episupport.teaching import analysis_plots, fit_plots, run_plots
+from episupport.numerics.verification import Convergence
+from episupport.teaching import analysis_plots, fit_plots, method_plots, run_plots, space_plots
 from episupport.teaching.diagram import draw_model
 from episupport.teaching.style import panels
 
@@ -19,6 +21,12 @@ PICTURES: dict[type, dict[str, Callable[..., None]]] = {
     Solution: {"curves": run_plots.curves, "phase": run_plots.phase},
     Equilibrium: {"eigenvalues": analysis_plots.eigenvalues, "phase": analysis_plots.states},
     Equilibria: {"eigenvalues": analysis_plots.eigenvalues, "phase": analysis_plots.states},
+    SpatialSolution: {
+        "shades": space_plots.shades,
+        "profiles": space_plots.profiles,
+        "totals": space_plots.totals,
+    },
+    Convergence: {"errors": method_plots.convergence},
     Fit: {"curve": fit_plots.curve, "residuals": fit_plots.residuals},
 }
 """For each type of result, its kinds of picture. The first is the default."""

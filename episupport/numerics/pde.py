@@ -1,0 +1,147 @@
+"""Solve a model with diffusion."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from episupport.models.display import Table
+from episupport.models.model import Model, RightHandSide, require_model
+from episupport.models.values import Array, check_stored, increasing
+from episupport.numerics import stability
+from episupport.numerics.fixed import require_finite_rates
+from episupport.numerics.grid import Grid
+from episupport.numerics.planning import Plan, check_steps, keep, segments
+from episupport.numerics.solution import Run
+from episupport.numerics.spatial import SpatialProblem
+
+BATCH = 1 << 24
+"""Node updates between looks at the keyboard."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SpatialSolution(Run):
+    """The result of `solve_pde`. ``run["I"]`` has shape (times, nodes), or (times, x, y) on a rectangle."""
+
+    grid: Grid
+
+    def total(self, compartment: str | None = None) -> Array:
+        """The people in a compartment, or in all of them, integrated over the grid at each time."""
+        return self.grid.integrate(self.u.sum(axis=1) if compartment is None else self[compartment])
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each time and node."""
+        import pandas as pd
+
+        axes = {"t": self.t, **{name: getattr(self.grid, name) for name in self.grid.coordinates()}}
+        index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+        return pd.DataFrame({name: self[name].ravel() for name in self.model.compartments}, index=index)
+
+    def _table(self) -> Table:
+        rows = self._rows(self.grid.integrate(self.u))
+        return Table(["t", *self.model.compartments], rows, title=f"Totals over {self.grid}")
+
+
+def solve_pde(
+    model: Model,
+    params: Mapping[str, Any],
+    start: Mapping[str, Any],
+    times: ArrayLike,
+    *,
+    grid: Grid,
+    diffusion: Mapping[str, float],
+    dt: float,
+    method: str = "strang",
+    theta: float | None = None,
+) -> SpatialSolution:
+    """Solve du/dt = f(u) + D ∇²u, where f is the model's flows at each place.
+
+    Parameters
+    ----------
+    model
+        The model. Its rates may use ``x`` and ``y``, so a source is a flow such as ``-> u : exp(-t) * x``.
+    params
+        For each parameter, a number, a `Schedule`, or a profile as in `start`.
+    start
+        For each compartment, a number, an array over the nodes or a function of x (and y).
+    times
+        Increasing times at which the state is wanted. No others are stored.
+    grid
+        The nodes and their boundary conditions.
+    diffusion
+        Each compartment's coefficient D. Those left out do not move.
+    dt
+        The longest step.
+    method
+        ``"explicit"``, ``"imex"`` or ``"lie"``, of first order in time, or ``"strang"``, of second.
+    theta
+        For ``"imex"`` and ``"lie"``, the implicit share of diffusion: 1 unless given.
+
+    Warns
+    -----
+    StabilityWarning
+        If `dt` is past the scheme's stability limit, or leaves a compartment negative.
+
+    Examples
+    --------
+    >>> import episupport as epi
+    >>> run = epi.solve_pde(epi.models.HEAT, {}, {"u": [0, 0, 8, 0, 0]}, [0, 1], grid=epi.Grid(0, 4, nodes=5),
+    ...                     diffusion={"u": 0.25}, method="explicit", dt=1)
+    >>> run["u"][-1]
+    array([0., 2., 4., 2., 0.])
+    """
+    require_model(model)
+    t = increasing(times)
+    if isinstance(grid, Grid):
+        check_stored(t.size * len(model.compartments) * grid.size)
+    problem = SpatialProblem(model, params, grid, diffusion, method, theta)
+    dt, u = check_steps(t, dt, grid.size), problem.state(start)
+    require_finite_rates(
+        RightHandSide(model, problem.values_at(t[0], slice(None))), t[0], u.reshape(len(u), -1)
+    )
+    result = np.empty((len(t), *u.shape))
+    result[0], longest, batch = u, 0.0, max(1, BATCH // grid.size)
+    for stops in segments(problem.params, t):
+        plan, values = Plan.between(stops, dt, batch), np.array(model.values(problem.params, stops[0]))
+        for reached, states in plan.run(problem.marcher(plan.steps), values, u, batch):
+            keep(result, t, reached, states)
+        u, longest = states[-1], max(longest, float(plan.size.max()))
+    if longest and not _warn_if_unstable(problem, t, result, longest):
+        stability.warn_impossible(model, t, result, longest)
+    again = partial(
+        solve_pde, params=dict(params), start=dict(zip(model.compartments, result[0].copy(), strict=True)),
+        times=t, grid=grid, diffusion=dict(diffusion), dt=dt, method=method, theta=theta,
+    )  # fmt: skip
+    return SpatialSolution(model, t, result, again, grid)
+
+
+def _warn_if_unstable(problem: SpatialProblem, t: Array, result: Array, dt: float) -> bool:
+    """Check the reaction at a sample of places and times, and diffusion on the sawtooth, its fastest mode."""
+    alone = problem.diffusion_limit
+    jacobians = []
+    for k in sorted({(len(t) - 1) * part // 11 for part in range(12)}):
+        states = result[k].reshape(len(problem.D), -1)
+        if k and not states.min() >= -1e-9 * result[0].max():
+            break  # the run has gone wrong, and its states no longer describe the problem
+        nodes = np.append(states.argmax(axis=1), np.linspace(0, states.shape[1] - 1, 8).astype(int))
+        jacobians.append(
+            stability.jacobians_along(problem.model, problem.values_at(t[k], nodes), t[k], states[:, nodes])
+        )
+    matrices, limits = np.concatenate(jacobians), [alone]
+    durations = np.full(len(matrices), (t[-1] - t[0]) / len(matrices))
+    # Strang's reaction takes half steps. The explicit scheme adds the two operators in one Euler step.
+    checks = [(np.linalg.eigvals(matrices) / (2 if problem.method == "strang" else 1))]
+    if problem.theta == 0 and not problem.splits:
+        checks.append(np.linalg.eigvals(matrices - np.diag(problem.sawtooth)))
+    for modes in checks:
+        if stability.amplifies(problem.stepper, modes, durations, dt):
+            limits.append(stability.largest_step(problem.stepper, modes, durations, dt))
+    limit = min(limits)
+    if dt <= limit * (1 + 1e-12):
+        return False
+    remark = f" Diffusion alone would allow {alone:.4g}." if limit < alone * 0.9999 < dt else ""
+    stability.warn_unstable(f"the {problem.method} scheme", dt, limit, remark)
+    return True
