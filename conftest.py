@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 matplotlib.use("agg")
+os.environ["TQDM_DISABLE"] = "1"  # whether a progress bar appears depends on the machine's speed
 os.environ.pop("MPLBACKEND", None)  # the notebooks' kernels inherit the environment, and need their own
 
 

@@ -4,20 +4,33 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from episupport import models
+from episupport.analysis.continuation import continuation
 from episupport.analysis.equilibria import equilibria
 from episupport.analysis.formulas import equilibrium_formulas
+from episupport.analysis.modes import dispersion
 from episupport.analysis.reproduction import next_generation, r0
-from episupport.errors import DataWarning, FitWarning, InputError, ModelWarning, StabilityWarning
+from episupport.analysis.routh import characteristic_polynomial, routh_hurwitz
+from episupport.analysis.threshold import threshold_curve
+from episupport.errors import (
+    ConvergenceWarning,
+    DataWarning,
+    FitWarning,
+    InputError,
+    ModelWarning,
+    StabilityWarning,
+)
 from episupport.fitting.datasets import dataset
 from episupport.fitting.fit import fit
-from episupport.models import exact
+from episupport.models import exact, sars
 from episupport.models.display import Table
 from episupport.models.model import Model
 from episupport.models.schedule import Schedule
 from episupport.numerics import theory
 from episupport.numerics.grid import Grid
 from episupport.numerics.ode import solve
+from episupport.numerics.parareal import parareal
 from episupport.numerics.pde import solve_pde
+from episupport.numerics.propagators import propagator
 from episupport.numerics.steppers import euler, implicit_euler, rk4
 from episupport.numerics.verification import convergence, manufactured
 from episupport.teaching.exercises import check
@@ -41,6 +54,7 @@ _ON_DEMAND = {
 }
 
 __all__ = [
+    "ConvergenceWarning",
     "DataWarning",
     "FitWarning",
     "Grid",
@@ -50,10 +64,13 @@ __all__ = [
     "Schedule",
     "StabilityWarning",
     "Table",
+    "characteristic_polynomial",
     "check",
     "colour",
+    "continuation",
     "convergence",
     "dataset",
+    "dispersion",
     "equilibria",
     "equilibrium_formulas",
     "euler",
@@ -64,16 +81,21 @@ __all__ = [
     "models",
     "next_generation",
     "panels",
+    "parareal",
     "phase_plane",
     "plot",
+    "propagator",
     "r0",
     "rk4",
+    "routh_hurwitz",
+    "sars",
     "show",
     "slider",
     "solve",
     "solve_pde",
     "stability_region",
     "theory",
+    "threshold_curve",
     "time_slider",
     "use_style",
 ]

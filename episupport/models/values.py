@@ -48,6 +48,12 @@ def whole(value: Any, what: str, least: int = 1) -> int:
     return int(value)
 
 
+def interval(span: Any, what: str) -> tuple[float, float]:
+    if np.shape(span) != (2,) or finite(span[0], what) >= finite(span[1], what):
+        raise InputError(f"{what} must be a pair (lowest, highest), not {span!r:.60}.")
+    return float(span[0]), float(span[1])
+
+
 def named(given: Any, what: str, kind: str, choices: Collection[str]) -> dict[str, Any]:
     """A dictionary whose keys are all among `choices`."""
     if not hasattr(given, "items"):

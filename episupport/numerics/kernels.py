@@ -58,7 +58,7 @@ class Kernel:
     def ready_for(self, steps: float, lanes: int = 0) -> Any:
         """The form to use for this many steps, of one state or of `lanes` states in NumPy arrays."""
         with self.lock:
-            self.work += steps * self.cost * (3 + lanes / 300 if lanes else 1)
+            self.work += steps * self.cost * (6 + lanes / 150 if lanes else 1)
             if self.compiled is None and self.work > COMPILE_AFTER and (jit := compiler()):
                 self.compiled = self.build(jit)
         return self.compiled or self.plain
@@ -166,3 +166,51 @@ def node_stepper(program: Program, varying: tuple[int, ...]) -> Kernel:
         define(with_fields(in_loops, ", j"), ON_ARRAYS),
     )
     return Kernel(plain, lambda jit: jit(loops), cost=len(program.lines))
+
+
+@lru_cache(maxsize=64)
+def lane_marcher(program: Program) -> Kernel:
+    """Take steps first <= i < last in many time slices at once. `u` has a column for each, and is updated."""
+    in_numpy = """
+        def kernel(origin, dt, first, last, values, u):
+            {p} = values
+            {u} = u.copy()
+            for i in range(first, last):
+                t = origin + i * dt
+                BODY
+                {u} = {results}
+            EACH_U u[{k}] = u{k}
+    """
+    in_loops = """
+        def kernel(origin, size, first, last, values, u):
+            EACH_P p{k} = values[{k}]
+            EACH_U row{k} = u[{k}]
+            for i in range(first, last):
+                for j in range(len(origin)):
+                    dt = size[j]
+                    t = origin[j] + i * dt
+                    EACH_U u{k} = row{k}[j]
+                    BODY
+                    EACH_RESULT row{k}[j] = {result}
+    """
+    plain, loops = (define(fill(template, program), ON_ARRAYS) for template in (in_numpy, in_loops))
+    return Kernel(plain, lambda jit: jit(loops), cost=len(program.lines))
+
+
+@lru_cache(maxsize=64)
+def corrector(program: Program) -> Kernel:
+    """Cross slices in turn from u[0], storing each arrival and adding a jump to it before going on."""
+    template = """
+        def kernel(origin, size, steps, values, jumps, u, arrivals):
+            EACH_P p{k} = values[{k}]
+            for j in range(len(origin)):
+                EACH_U u{k} = u[j, {k}]
+                t0, dt = origin[j], size[j]
+                for i in range(steps):
+                    t = t0 + i * dt
+                    BODY
+                    {u} = {results}
+                EACH_U arrivals[j, {k}] = u{k}
+                EACH_U u[j + 1, {k}] = u{k} + jumps[j, {k}]
+    """
+    return scalar_kernel(template, program)

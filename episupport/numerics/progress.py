@@ -7,8 +7,11 @@ PATIENCE = 2.0
 """Seconds before a bar appears."""
 
 
-def progress(count: int, what: str) -> Iterator[int]:
-    """Count from 0 like `range`, with a bar once the loop has kept its user waiting."""
+def progress(count: int, what: str, at_most: bool = False) -> Iterator[int]:
+    """Count from 0 like `range`, with a bar once the loop has kept its user waiting.
+
+    With `at_most`, the loop usually stops early, so no end is shown. TQDM_DISABLE=1 turns bars off.
+    """
     began = 0.0
     for k in range(count):
         if k == 1:  # the first round may include compiling, which says nothing of the rest
@@ -16,6 +19,7 @@ def progress(count: int, what: str) -> Iterator[int]:
         if k > 1 and time.perf_counter() - began > PATIENCE:
             from tqdm import tqdm
 
-            yield from tqdm(range(k, count), desc=what, initial=k, total=count, leave=False)
+            total = float("inf") if at_most else count
+            yield from tqdm(range(k, count), desc=what, initial=k, total=total, leave=False)
             return
         yield k

@@ -26,7 +26,7 @@ class SpatialProblem:
         params: Mapping[str, Any],
         grid: Grid,
         diffusion: Any,
-        method: str,
+        method: Any,
         theta: float | None,
     ) -> None:
         if not isinstance(grid, Grid):

@@ -5,13 +5,17 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
+from episupport.analysis.continuation import Continuation
 from episupport.analysis.equilibria import Equilibria, Equilibrium
+from episupport.analysis.modes import Dispersion
+from episupport.analysis.threshold import ThresholdCurve
 from episupport.errors import InputError
 from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
-from episupport.models.values import named, non_negative, positive
-from episupport.teaching.run_plots import Names, legend, maths
+from episupport.models.values import interval, named, positive
+from episupport.teaching.run_plots import Names, chosen, legend, maths
 from episupport.teaching.style import colour, panels
 
 
@@ -41,6 +45,54 @@ def states(result: Equilibrium | Equilibria, ax: Axes, only: Names = None) -> No
         face = "black" if point.stable else "white"
         ax.plot(x, y, "o", color="black", markerfacecolor=face, markersize=8, zorder=4, clip_on=False)
         ax.set(xlabel=f"{maths(names[0])} (people)", ylabel=f"{maths(names[1])} (people)")
+
+
+def growth_rates(waves: Dispersion, ax: Axes, **style: Any) -> None:
+    """The dispersion relation, with a dot at each wavenumber that the ends allow."""
+    k = np.linspace(0, 1, 400) ** 2 * waves.k[-1]
+    (line,) = ax.plot(k, np.linalg.eigvals(waves.matrix(k)).real.max(axis=1), **style)
+    ax.plot(waves.k, waves.growth, "o", color=line.get_color())
+    ax.axhline(0, color="black", linewidth=0.8)
+    ax.set(xlabel="wavenumber $k$", ylabel="growth rate (per unit time)")
+    legend(ax)
+
+
+def bifurcation_diagram(result: Continuation, ax: Axes, only: Names = None) -> None:
+    model = result.model
+    name = chosen(model, only or model.infected[-1:] or model.compartments[:1])[0]
+    tint = colour(name, model.compartments)
+    for stable, style in ((True, "-"), (False, "--")):
+        label: str | None = "stable" if stable else "unstable"
+        for branch in result.branches:
+            # A bifurcation point is on the branch, and belongs to the stretches on both sides of it.
+            stretches = (branch.stable[:-1] | branch.stable[1:]) == stable
+            if stretches.any():
+                shown = np.append(stretches, False) | np.append(False, stretches)
+                ax.plot(branch.values, np.where(shown, branch[name], np.nan), style, color=tint, label=label)
+                label = None
+    for kind, marker in (("transcritical", "o"), ("fold", "s"), ("hopf", "D")):
+        if points := [
+            (point.value, point.state[name]) for point in result.bifurcations if point.kind == kind
+        ]:
+            ax.plot(
+                *np.transpose(points), marker, color="black", label=kind.replace("hopf", "Hopf"), zorder=3
+            )
+    ax.set(xlabel=maths(result.parameter), ylabel=f"{maths(name)} at equilibrium")
+    legend(ax)
+
+
+def threshold(result: ThresholdCurve, ax: Axes) -> None:
+    """Level curves of the reproduction number, shaded where it is below 1."""
+    x, y = result.axes
+    ax.contourf(x, y, result.r0.T, [0, 1], colors=[colour("R")], alpha=0.2)
+    levels = [level for level in MaxNLocator(7).tick_values(result.r0.min(), result.r0.max()) if level != 1]
+    ax.clabel(ax.contour(x, y, result.r0.T, levels, colors="grey", linewidths=0.8), fontsize=8)
+    if len(result.curve):
+        ax.contour(x, y, result.r0.T, [1], colors="black")
+        ax.plot([], [], color="black", label=r"$\mathcal{R}_0 = 1$")
+    ax.set(xlabel=maths(result.names[0]), ylabel=maths(result.names[1]))
+    ax.grid(False)
+    legend(ax)
 
 
 def phase_plane(
@@ -79,9 +131,9 @@ def phase_plane(
             "A phase plane needs ranges for two compartments, and population= if there is a third. "
             "For a larger model, plot a run with kind='phase'."
         )
-    if any(np.shape(span) != (2,) or non_negative(span[0], "A range") >= span[1] for span in spans.values()):
-        raise InputError("Each range must be a pair (lowest, highest).")
-    x, y = np.meshgrid(*(np.linspace(low, high, 121) for low, high in spans.values()))
+    x, y = np.meshgrid(
+        *(np.linspace(*interval(span, f"The range of {name}"), 121) for name, span in spans.items())
+    )
     sizes = dict(zip(spans, (x, y), strict=True))
     spare = np.inf if population is None else positive(population, "population") - x - y
     slopes = f(0.0, np.array([sizes.get(name, spare) for name in model.compartments]))

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from episupport.numerics.fixed import require_stepper
+from episupport.numerics.parareal import Parareal
 from episupport.numerics.stability import amplification
 from episupport.numerics.steppers import Stepper
 from episupport.numerics.verification import Convergence
@@ -32,6 +34,13 @@ def convergence(study: Convergence, ax: Axes, **style: Any) -> None:
     ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.set_xticks(study.steps, [f"{step:.3g}" for step in study.steps])
     ax.set(xlabel="step", ylabel="error")
+    legend(ax)
+
+
+def corrections(result: Parareal, ax: Axes, **style: Any) -> None:
+    ax.semilogy(np.arange(1, result.iterations + 1), result.changes, **{"marker": "o", **style})
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="correction", ylabel="size of the correction")
     legend(ax)
 
 

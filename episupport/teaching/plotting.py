@@ -6,10 +6,14 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from episupport.analysis.continuation import Continuation
 from episupport.analysis.equilibria import Equilibria, Equilibrium
+from episupport.analysis.modes import Dispersion
+from episupport.analysis.threshold import ThresholdCurve
 from episupport.errors import InputError, listing, unknown
 from episupport.fitting.result import Fit
 from episupport.models.model import Model
+from episupport.numerics.parareal import Parareal
 from episupport.numerics.pde import SpatialSolution
 from episupport.numerics.solution import Solution
 from episupport.numerics.verification import Convergence
@@ -27,6 +31,10 @@ PICTURES: dict[type, dict[str, Callable[..., None]]] = {
         "totals": space_plots.totals,
     },
     Convergence: {"errors": method_plots.convergence},
+    Parareal: {"corrections": method_plots.corrections},
+    Dispersion: {"growth": analysis_plots.growth_rates},
+    Continuation: {"diagram": analysis_plots.bifurcation_diagram},
+    ThresholdCurve: {"levels": analysis_plots.threshold},
     Fit: {"curve": fit_plots.curve, "residuals": fit_plots.residuals},
 }
 """For each type of result, its kinds of picture. The first is the default."""
