@@ -21,6 +21,8 @@ from episupport.errors import (
 )
 from episupport.fitting.datasets import dataset
 from episupport.fitting.fit import fit
+from episupport.fitting.reading.reader import read_cases
+from episupport.fitting.series import new_cases, weekly
 from episupport.models import exact, sars
 from episupport.models.display import Table
 from episupport.models.model import Model
@@ -79,6 +81,7 @@ __all__ = [
     "implicit_euler",
     "manufactured",
     "models",
+    "new_cases",
     "next_generation",
     "panels",
     "parareal",
@@ -86,6 +89,7 @@ __all__ = [
     "plot",
     "propagator",
     "r0",
+    "read_cases",
     "rk4",
     "routh_hurwitz",
     "sars",
@@ -98,6 +102,7 @@ __all__ = [
     "threshold_curve",
     "time_slider",
     "use_style",
+    "weekly",
 ]
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from episupport.errors import listing
 from episupport.fitting.losses import LeastSquares
-from episupport.fitting.problem import Optimum, Problem, sensitivities
+from episupport.fitting.problem import Problem
+from episupport.fitting.search import Optimum, sensitivities
 from episupport.models.values import Array
 
 FLAT = 2e-5
@@ -33,7 +34,7 @@ def doubts(problem: Problem, y: Array, best: Optimum) -> list[str]:
             "as well. Fix a parameter from other knowledge, or use a longer series."
         )
     level = np.full(len(y), np.mean(y))
-    if np.ptp(y) > 0 and best.log_likelihood < best.loss.tuned(y, level).log_likelihood(y, level):
+    if np.ptp(y) > 0 and best.log_likelihood + 0.01 < best.loss.tuned(y, level).log_likelihood(y, level):
         found.append(
             "The curve fits worse than a constant would. Check the guess, the start and what is observed."
         )

@@ -10,8 +10,9 @@ from episupport.errors import DataWarning, FitWarning, InputError, listing, unkn
 from episupport.fitting.diagnosis import doubts
 from episupport.fitting.losses import LOSSES
 from episupport.fitting.observations import Clock, as_series, label, looks_cumulative
-from episupport.fitting.problem import REACH, Problem, optimise, scattered
+from episupport.fitting.problem import REACH, Problem
 from episupport.fitting.result import Fit
+from episupport.fitting.search import optimise, scattered
 from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
 from episupport.models.values import Array, named, non_negative, positive, whole

@@ -1,4 +1,4 @@
-"""From unknowns to predicted counts, and back by optimisation.
+"""From unknowns to predicted counts.
 
 The unknowns are x = log(value / guess). Values therefore stay positive, and a rate of 1e-8 is as
 easy to find as a population of 1e7.
@@ -7,28 +7,28 @@ easy to find as a population of 1e7.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from episupport.errors import InputError
-from episupport.fitting.losses import Loss, NegativeBinomial
 from episupport.models.model import Model
-from episupport.models.schedule import Params
+from episupport.models.schedule import Params, Schedule
 from episupport.models.values import Array
 from episupport.numerics.adaptive import solve_adaptively
 from episupport.numerics.fixed import solve_in_steps
-from episupport.numerics.steppers import Stepper
+from episupport.numerics.kernels import marcher
+from episupport.numerics.planning import Plan
+from episupport.numerics.steppers import Stepper, rk4
+from episupport.numerics.tracing import trace_own_step
 
 TOLERANCE = 1e-10
 MAX_SOLVER_STEPS = 20_000
 """Between two counts. Trial values that need more are treated as hopeless, so a fit always ends."""
-MAX_ITERATIONS = 150
+ADAPTIVE_COST = 6000
+"""One adaptive solve, in interpreted operations."""
 REACH = math.log(1e12)
 """How far an unknown without bounds may move from its guess."""
-HOPELESS = 1e60
-DIFFERENCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +68,18 @@ class Problem:
     def stops(self) -> Array:
         return np.unique(np.concatenate([[self.t0], self.t, [] if self.since is None else self.since]))
 
+    @cached_property
+    def _rows(self) -> tuple[Any, Any]:
+        return np.searchsorted(self.stops, self.t), None if self.since is None else np.searchsorted(
+            self.stops, self.since
+        )
+
     def counts(self, states: Array) -> Array:
         """The predicted counts, from the state at each of `stops`."""
-        if self.since is None:
-            return states[np.searchsorted(self.stops, self.t), self.model.index(self.observe)]
-        return (
-            states[np.searchsorted(self.stops, self.t), -1]
-            - states[np.searchsorted(self.stops, self.since), -1]
-        )
+        ends, beginnings = self._rows
+        if beginnings is None:
+            return states[ends, self.model.index(self.observe)]
+        return states[ends, -1] - states[beginnings, -1]
 
     def predict(self, x: Array) -> Array:
         params, start = self.setting(x)
@@ -88,94 +92,40 @@ class Problem:
             solve_in_steps(self.solved, params, u, self.stops, self.method, self.dt, check=False)
         )
 
-    def residuals(self, x: Array, y: Array, loss: Loss) -> Array:
-        try:
-            mean = self.predict(x)
-        except InputError:
-            return np.full(len(y), HOPELESS)
-        return loss.residuals(y, mean) if np.abs(mean).max() < HOPELESS else np.full(len(y), HOPELESS)
+    def shortcut(self, x: Array, evaluations: int) -> Callable[[Array], Array] | None:
+        """A `predict` by compiled RK4, with a step that matches the adaptive solver at `x`.
 
-
-class Optimum(NamedTuple):
-    x: Array
-    loss: Loss
-    mean: Array
-    log_likelihood: float
-    converged: bool
-
-
-def optimise(
-    problem: Problem, y: Array, loss: Loss, x: Array, penalty: Callable[[Array], float] | None = None
-) -> Optimum:
-    """Descend from `x` to a local optimum. A penalty is one more residual."""
-    converged = False
-    # The dispersion barely interacts with the other unknowns, so taking turns converges in a few rounds.
-    for _ in range(12):
-        x, converged = _descend(problem, y, loss, x, penalty)
-        try:
-            mean = problem.predict(x)
-        except InputError:
-            mean = np.full(len(y), np.inf)
-        if not np.abs(mean).max() < HOPELESS:
-            return Optimum(x, loss, mean, -math.inf, False)
-        used, loss = loss, loss.tuned(y, mean)
-        if (
-            not isinstance(loss, NegativeBinomial)
-            or loss.log_likelihood(y, mean) - used.log_likelihood(y, mean) < 1e-7
-        ):
-            break
-    return Optimum(x, loss, mean, loss.log_likelihood(y, mean), converged)
-
-
-def _descend(
-    problem: Problem, y: Array, loss: Loss, x: Array, penalty: Callable[[Array], float] | None
-) -> tuple[Array, bool]:
-    from scipy.optimize import least_squares
-
-    origin, latest = np.clip(x, problem.lower, problem.upper), {}
-
-    def residuals(move: Array) -> Array:
-        r = problem.residuals(origin + move, y, loss)
-        latest["move"], latest["r"] = (
-            move.copy(),
-            r if penalty is None else np.append(r, penalty(origin + move)),
+        It is some ten times quicker. There is none if the model is stiff or has a `Schedule`, or until
+        so many evaluations have been asked for that compiling pays.
+        """
+        if self.method is not None or any(isinstance(value, Schedule) for value in self.fixed.values()):
+            return None
+        kernel = marcher(trace_own_step(self.solved, rk4))
+        march = kernel.ready_for(evaluations * ADAPTIVE_COST / kernel.cost)
+        if march is kernel.plain or len(self.stops) < 2:
+            return None
+        params, start = self.setting(x)
+        known = np.array(
+            [*params.values(), *(start.get(name, 0.0) for name in self.solved.compartments)], dtype=float
         )
-        return latest["r"]
+        places = [(*params, *self.solved.compartments).index(name) for name in self.guess]
+        guess, cut = np.array(list(self.guess.values())), len(params)
 
-    def jacobian(move: Array) -> Array:
-        centre = latest["r"] if np.array_equal(move, latest["move"]) else residuals(move)
-        steps = np.where(origin + move + DIFFERENCE > problem.upper, -DIFFERENCE, DIFFERENCE)
-        return np.transpose([(residuals(move + step) - centre) / step.sum() for step in np.diag(steps)])
+        def predict(plan: Plan, x: Array) -> Array:
+            numbers, states = known.copy(), np.empty((len(self.stops), len(known) - cut))
+            numbers[places] = guess * np.exp(x)
+            states[0] = numbers[cut:]
+            march(plan.origin, plan.size, plan.first, plan.last, numbers[:cut], numbers[cut:], states[1:])
+            return self.counts(states)
 
-    # Starting from a move of zero makes SciPy's first trust region one e-fold wide.
+        truth = self.predict(x)
+        for steps in 2 ** np.arange(6, 13):
+            quick = partial(predict, Plan.between(self.stops, (self.stops[-1] - self.t0) / steps, 1 << 20))
+            if agree(quick(x), truth, 1e-6):
+                return quick
+        return None
+
+
+def agree(one: Array, other: Array, rtol: float) -> bool:
     with np.errstate(all="ignore"):
-        result = least_squares(
-            residuals,
-            np.zeros(len(x)),
-            jacobian,
-            bounds=(problem.lower - origin, problem.upper - origin),
-            xtol=1e-9,
-            ftol=1e-11,
-            gtol=None,
-            max_nfev=MAX_ITERATIONS,
-        )
-    return origin + result.x, bool(result.status > 0)
-
-
-def scattered(problem: Problem, y: Array, loss: Loss, count: int, rng: np.random.Generator) -> list[Array]:
-    """Promising places to start: the best of many random ones, some near the guess and some far."""
-    spread = rng.choice([0.5, 1.5, 6.0], size=(20 * count, len(problem.guess)))
-    points = np.clip(rng.normal(0, spread), problem.lower, problem.upper)
-    with np.errstate(all="ignore"):
-        costs = [np.sum(problem.residuals(x, y, loss) ** 2) for x in points]
-    return list(points[np.argsort(costs)[:count]])
-
-
-def sensitivities(problem: Problem, y: Array, best: Optimum) -> Array:
-    """The residuals' derivatives by each unknown, by central differences."""
-    with np.errstate(all="ignore"):
-        columns = [
-            problem.residuals(best.x + step, y, best.loss) - problem.residuals(best.x - step, y, best.loss)
-            for step in 1e-4 * np.eye(len(best.x))
-        ]
-    return np.transpose(columns) / 2e-4
+        return bool(np.all(np.abs(one - other) <= rtol * (np.abs(other) + 1e-3 * np.abs(other).max())))

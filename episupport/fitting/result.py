@@ -1,5 +1,6 @@
 """What a fit returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,9 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from episupport.errors import InputError
+from episupport.fitting.bootstrap import Bootstrap, bootstrap
 from episupport.fitting.losses import LeastSquares, NegativeBinomial
 from episupport.fitting.observations import Clock
-from episupport.fitting.problem import Optimum, Problem
+from episupport.fitting.problem import Problem
+from episupport.fitting.profile import Profile, Profiler, Quantity
+from episupport.fitting.search import Optimum
 from episupport.models.display import Table, Tabular
 from episupport.models.model import Model
 from episupport.models.values import increasing
@@ -67,7 +71,7 @@ class Fit(Tabular):
     @property
     def residuals(self) -> Any:
         """Each count minus its prediction."""
-        return (self.cases - self._best.mean).rename("residual")
+        return (self.cases - self._best.mean).rename("residual").rename_axis("time")
 
     @property
     def sum_of_squares(self) -> float:
@@ -105,10 +109,42 @@ class Fit(Tabular):
         import pandas as pd
 
         if times is None:
-            return pd.Series(self._best.mean, index=self.cases.index, name=self.observe, copy=True)
+            return pd.Series(
+                self._best.mean, index=self.cases.index.rename("time"), name="expected", copy=True
+            )
         problem = self._at(times)
-        index = self._clock.index(problem.t).rename(self.cases.index.name)
-        return pd.Series(problem.predict(self._best.x), index=index, name=self.observe)
+        index = self._clock.index(problem.t).rename("time")
+        return pd.Series(problem.predict(self._best.x), index=index, name="expected")
+
+    def interval(self, quantity: Quantity, level: float = 0.95) -> tuple[float, float]:
+        """A profile-likelihood interval, (low, high). An end that the counts leave open is 0 or infinite.
+
+        `quantity` is the name of an unknown, a formula such as ``"beta / gamma"``, or a function of the
+        dictionary of parameters, such as ``lambda p: epi.r0(model, p)``.
+        """
+        return Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level).interval()
+
+    def profile(self, quantity: Quantity, level: float = 0.95) -> Profile:
+        """The curve behind `interval`, for `plot`."""
+        return Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level).profile()
+
+    def bootstrap(self, runs: int = 200, seed: int = 0) -> Bootstrap:
+        """Refit to counts simulated from this fit, with the noise that its loss assumes."""
+        return bootstrap(self, runs, seed)
+
+    def to_frame(self, derived: Mapping[str, Quantity] | None = None, level: float = 0.95) -> Any:
+        """A pandas table of the estimates, with profile intervals, and of any `derived` quantities."""
+        import pandas as pd
+
+        rows = {
+            self._label(name): [value, *self.interval(name, level)] for name, value in self.estimates.items()
+        }
+        for name, quantity in (derived or {}).items():
+            profiler = Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level)
+            rows[name] = [float(profiler.natural(profiler.centre)), *profiler.interval()]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "low", "high"]).rename_axis(
+            "quantity"
+        )
 
     def _at(self, times: ArrayLike) -> Problem:
         p, t = self._problem, increasing(self._clock.times(times))

@@ -6,10 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
+from episupport.fitting.bootstrap import Band
 from episupport.fitting.losses import LeastSquares
 from episupport.fitting.observations import as_series
+from episupport.fitting.profile import Profile
 from episupport.fitting.result import Fit
-from episupport.teaching.run_plots import legend
+from episupport.teaching.run_plots import legend, maths
 from episupport.teaching.style import colour
 
 
@@ -55,6 +57,43 @@ def curve(best: Fit, ax: Axes, data: bool = True, **style: Any) -> None:
     ax.plot(expected.index, expected.to_numpy(), **{"color": observed_colour(best), "label": "fit", **style})
     if data:
         counts(best.cases, ax, label="counts")
+    legend(ax)
+
+
+def profile(result: Profile, ax: Axes, **style: Any) -> None:
+    shown = result.deviance < 8 * result.cutoff
+    ax.plot(result.values[shown], result.deviance[shown], **style)
+    ax.axhline(result.cutoff, color="black", linestyle=":")
+    if result.values[shown].min() > 0 and result.values[shown].max() > 30 * result.values[shown].min():
+        ax.set_xscale("log")
+    name = maths(result.name) if result.name.isidentifier() else literal(result.name, "")
+    ax.set(xlabel=name, ylabel="deviance above the best fit", ylim=(-0.05 * result.cutoff, 2 * result.cutoff))
+    legend(ax)
+
+
+def band(result: Band, ax: Axes, data: bool = True) -> None:
+    tint, times = observed_colour(result.fit), result.expected.index
+    ax.fill_between(
+        times,
+        result.low,
+        result.high,
+        color=tint,
+        alpha=0.18,
+        linewidth=0,
+        label=f"{result.level:.0%} of counts",
+    )
+    ax.fill_between(
+        times,
+        result.curve_low,
+        result.curve_high,
+        color=tint,
+        alpha=0.35,
+        linewidth=0,
+        label=f"{result.level:.0%} of curves",
+    )
+    ax.plot(times, result.expected, color=tint, label="fit")
+    if data:
+        counts(result.fit.cases, ax, label="counts")
     legend(ax)
 
 

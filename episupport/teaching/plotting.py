@@ -11,6 +11,8 @@ from episupport.analysis.equilibria import Equilibria, Equilibrium
 from episupport.analysis.modes import Dispersion
 from episupport.analysis.threshold import ThresholdCurve
 from episupport.errors import InputError, listing, unknown
+from episupport.fitting.bootstrap import Band
+from episupport.fitting.profile import Profile
 from episupport.fitting.result import Fit
 from episupport.models.model import Model
 from episupport.numerics.parareal import Parareal
@@ -35,6 +37,8 @@ PICTURES: dict[type, dict[str, Callable[..., None]]] = {
     Dispersion: {"growth": analysis_plots.growth_rates},
     Continuation: {"diagram": analysis_plots.bifurcation_diagram},
     ThresholdCurve: {"levels": analysis_plots.threshold},
+    Profile: {"deviance": fit_plots.profile},
+    Band: {"band": fit_plots.band},
     Fit: {"curve": fit_plots.curve, "residuals": fit_plots.residuals},
 }
 """For each type of result, its kinds of picture. The first is the default."""

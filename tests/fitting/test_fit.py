@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, stats
 
 import episupport as epi
-from episupport.fitting import problem
+from episupport.fitting import search
 
 SIR, TRUTH, START = epi.models.SIR, {"beta": 0.9, "gamma": 0.3}, {"S": 9990, "I": 10}
 DAYS = np.arange(1, 31)
@@ -87,7 +87,7 @@ def test_a_bound_is_reported():
 
 
 def test_running_out_of_iterations_is_reported(monkeypatch):
-    monkeypatch.setattr(problem, "MAX_ITERATIONS", 2)
+    monkeypatch.setattr(search, "MAX_ITERATIONS", 2)
     with pytest.warns(epi.FitWarning) as caught:
         assert not fit(starts=1).converged
     assert "did not converge" in str(caught[0].message)

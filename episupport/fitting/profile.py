@@ -1,0 +1,169 @@
+"""Profile likelihood: hold one quantity at a value, refit the rest, and see how much worse the fit is."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from episupport.errors import FitWarning, InputError, unknown, warn
+from episupport.fitting.diagnosis import noise_level
+from episupport.fitting.problem import REACH, Problem
+from episupport.fitting.search import Optimum, optimise, sensitivities
+from episupport.models.display import Table, Tabular
+from episupport.models.model import Model
+from episupport.models.values import Array, finite
+
+Quantity = str | Callable[[dict[str, Any]], float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Profile(Tabular):
+    """Twice the log-likelihood that is lost at each value of a quantity. Pass it to `plot`."""
+
+    name: str
+    values: Array
+    deviance: Array
+    cutoff: float
+    """The deviance at the ends of the interval."""
+    interval: tuple[float, float]
+
+    def _table(self) -> Table:
+        return Table(["", "low", "high"], [[self.name, *self.interval]], digits=4)
+
+
+def probability(level: Any) -> float:
+    if not 0 < finite(level, "level") < 1:
+        raise InputError(f"level must be between 0 and 1, as in 0.95, not {level}.")
+    return float(level)
+
+
+class Profiler:
+    """The profile of an unknown, in its logarithm, or of any function of the unknowns, as it stands."""
+
+    def __init__(self, problem: Problem, y: Array, best: Optimum, quantity: Quantity, level: float) -> None:
+        from scipy.special import ndtri, stdtrit
+
+        self.problem, self.y, self.best = problem, y, best
+        self.name = quantity if isinstance(quantity, str) else "the quantity"
+        self.index = (
+            list(problem.guess).index(quantity)
+            if isinstance(quantity, str) and quantity in problem.guess
+            else None
+        )
+        self.function = _as_function(problem, quantity)
+        spare, tail = len(y) - len(best.x), (1 + probability(level)) / 2
+        if best.loss.nuisance and spare < 1:
+            raise InputError("An interval needs more counts than unknowns, to measure the noise with.")
+        # Where the size of the noise is itself estimated, Student's t takes the place of the normal.
+        self.cutoff = (
+            len(y) * math.log1p(stdtrit(spare, tail) ** 2 / spare) if best.loss.nuisance else ndtri(tail) ** 2
+        )
+
+        self.centre, self.noise = self.measure(best.x), noise_level(y, best) or 1e-300
+        slopes = np.array([self.measure(best.x + h) - self.centre for h in 1e-5 * np.eye(len(best.x))]) / 1e-5
+        if not slopes.any():
+            raise InputError(f"{self.name} does not depend on anything that was estimated.")
+        J = sensitivities(problem, y, best) / self.noise
+        # The ridge keeps the first stride to about a factor of e, however flat the fit.
+        self.stride = math.sqrt(
+            slopes @ np.linalg.lstsq(J.T @ J + np.eye(len(best.x)), slopes, rcond=1e-30)[0]
+        )
+        self.shortcut = problem.shortcut(best.x, 150 * len(best.x))
+        self.visited: dict[float, tuple[float, float, Optimum]] = {0.0: (self.centre, 0.0, best)}
+
+    def measure(self, x: Array) -> float:
+        if self.index is not None:
+            return float(x[self.index])
+        params, start = self.problem.setting(x)
+        return finite(self.function(params, start), f"The value of {self.name}")
+
+    def natural(self, value: Any) -> Any:
+        return value if self.index is None else self.problem.guess[self.name] * np.exp(value)
+
+    def visit(self, strides: float) -> tuple[float, float, Optimum]:
+        """Pull the quantity to so many strides from its estimate. Return its value there, and the deviance.
+
+        The pull is a penalty. Wherever the balance settles, that point is exactly on the profile.
+        """
+        if strides not in self.visited:
+            near = self.visited[min(self.visited, key=lambda other: abs(other - strides))][2]
+            target, weight = (
+                self.centre + strides * self.stride,
+                30 * self.noise / self.stride / max(1, abs(strides) / 3),
+            )
+            found = optimise(
+                self.problem,
+                self.y,
+                near.loss,
+                near.x,
+                lambda x: weight * (self.measure(x) - target),
+                self.shortcut,
+            )
+            deviance = min(2 * (self.best.log_likelihood - found.log_likelihood), 1e12)
+            self.visited[strides] = (self.measure(found.x), deviance, found)
+        return self.visited[strides]
+
+    def end(self, side: int) -> float:
+        from scipy.optimize import brentq
+
+        inner, outer = 0.0, side * 1.1 * math.sqrt(self.cutoff)
+        while self.visit(outer)[1] < self.cutoff:
+            value = self.visit(outer)[0]
+            if abs(value - self.visit(inner)[0]) < 1e-3 * abs(outer) * self.stride or abs(outer) > 1e4:
+                warn(
+                    f"The counts set no {'upper' if side > 0 else 'lower'} limit on {self.name}.", FitWarning
+                )
+                return self._edge(side, value, stalled=abs(outer) <= 1e4)
+            inner, outer = outer, 2 * outer
+        root = brentq(
+            lambda s: math.sqrt(max(self.visit(s)[1], 0)) - math.sqrt(self.cutoff),
+            inner,
+            outer,
+            xtol=1e-4,
+            rtol=1e-5,
+        )
+        return float(self.natural(self.visit(root)[0]))
+
+    def _edge(self, side: int, value: float, stalled: bool) -> float:
+        """The end of an interval that the counts leave open: a bound, if there is one."""
+        if self.index is None:
+            return value if stalled else side * math.inf
+        bound = (self.problem.upper if side > 0 else self.problem.lower)[self.index]
+        return float(self.natural(bound if abs(bound) < REACH else side * math.inf))
+
+    def interval(self) -> tuple[float, float]:
+        ends = self.end(-1), self.end(1)
+        if min(deviance for _, deviance, _ in self.visited.values()) < -0.01:
+            warn(
+                "The profile found a better fit than the estimate. Fit again, with more starts=.", FitWarning
+            )
+        return ends
+
+    def profile(self) -> Profile:
+        interval = self.interval()
+        for side in (-1, 1):
+            inside = [
+                side * s for s, (_, deviance, _) in self.visited.items() if deviance < 1.01 * self.cutoff
+            ]
+            for strides in np.linspace(
+                0, side * min(1.4 * max(inside), 3 / self.stride if self.index is not None else 40), 11
+            )[1:]:
+                self.visit(float(strides))
+        values, deviance = np.transpose(sorted(point[:2] for point in self.visited.values()))
+        return Profile(self.name, self.natural(values), deviance, float(self.cutoff), interval)
+
+
+def _as_function(problem: Problem, quantity: Quantity) -> Callable[[dict[str, Any], dict[str, float]], Any]:
+    if callable(quantity):
+        return lambda params, start: quantity(params)
+    if not isinstance(quantity, str) or "\n" in quantity:
+        raise InputError(
+            f"Give the name of an unknown, a formula such as 'beta / gamma', or a function, not {quantity!r:.60}."
+        )
+    formula, known = Model(f"-> quantity : {quantity}").flows[0].rate, problem.model.names[1:]
+    for name in formula.names:
+        if name not in known:
+            raise unknown("parameter", name, known)
+    return lambda params, start: formula.evaluate({**params, **start})

@@ -1,0 +1,1 @@
+"""Reading case counts from files as agencies publish them and as students save them."""
