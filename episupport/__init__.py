@@ -34,6 +34,7 @@ from episupport.numerics.parareal import parareal
 from episupport.numerics.pde import solve_pde
 from episupport.numerics.propagators import propagator
 from episupport.numerics.steppers import euler, implicit_euler, rk4
+from episupport.numerics.stochastic import simulate
 from episupport.numerics.verification import convergence, manufactured
 from episupport.teaching.exercises import check
 
@@ -94,6 +95,7 @@ __all__ = [
     "routh_hurwitz",
     "sars",
     "show",
+    "simulate",
     "slider",
     "solve",
     "solve_pde",

@@ -50,7 +50,7 @@ def parareal_bound(j: ArrayLike, k: ArrayLike, *, local: float, contraction: flo
     j, k
         Whole numbers, or arrays of them.
     local
-        A bound on |F(u) - G(u)| along the fine solution.
+        A bound on ``|F(u) - G(u)|`` along the fine solution.
     contraction, growth
         Lipschitz constants of F - G and of G.
 

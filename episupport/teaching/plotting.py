@@ -18,6 +18,7 @@ from episupport.models.model import Model
 from episupport.numerics.parareal import Parareal
 from episupport.numerics.pde import SpatialSolution
 from episupport.numerics.solution import Solution
+from episupport.numerics.stochastic import Ensemble
 from episupport.numerics.verification import Convergence
 from episupport.teaching import analysis_plots, fit_plots, method_plots, run_plots, space_plots
 from episupport.teaching.diagram import draw_model
@@ -25,6 +26,7 @@ from episupport.teaching.style import panels
 
 PICTURES: dict[type, dict[str, Callable[..., None]]] = {
     Solution: {"curves": run_plots.curves, "phase": run_plots.phase},
+    Ensemble: {"paths": run_plots.paths},
     Equilibrium: {"eigenvalues": analysis_plots.eigenvalues, "phase": analysis_plots.states},
     Equilibria: {"eigenvalues": analysis_plots.eigenvalues, "phase": analysis_plots.states},
     SpatialSolution: {

@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from episupport.errors import InputError
 from episupport.models import latex
 from episupport.models.model import Model
+from episupport.models.values import finite, whole
 from episupport.numerics.solution import Solution
+from episupport.numerics.stochastic import Ensemble
 from episupport.teaching.style import colour
 
 Names = str | Sequence[str] | None
@@ -68,4 +70,34 @@ def phase(run: Solution, ax: Axes, only: Names = None, **style: Any) -> None:
         }
         ax.annotate("", (x[k + 1], y[k + 1]), (x[k], y[k]), arrowprops=head)
     ax.set(xlabel=f"{maths(names[0])} (people)", ylabel=f"{maths(names[1])} (people)")
+    legend(ax)
+
+
+def paths(
+    runs: Ensemble,
+    ax: Axes,
+    only: Names = None,
+    unit: str = "days",
+    shown: int = 20,
+    level: float | None = 0.9,
+) -> None:
+    """The first few runs, over the median of all of them and a band that holds `level` of them at each time."""
+    if level is not None and not 0 < finite(level, "level") < 1:
+        raise InputError(
+            f"level must lie between 0 and 1, such as 0.9, or be None for no band. It is {level:g}."
+        )
+    banded = level is not None and len(runs.u) > 1
+    for name in chosen(runs.model, only):
+        people, shade = runs[name], colour(name, runs.model.compartments)
+        some = people[: whole(shown, "shown", 0)]
+        faint: dict[str, Any] = {"linewidth": 0.7, "alpha": 0.55} if len(people) > 1 else {}
+        lines = ax.plot(runs.t, some.T, color=shade, drawstyle="steps-post", **faint)
+        if level is not None and banded:
+            low, middle, high = np.quantile(people, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
+            ax.plot(runs.t, middle, color=shade, linewidth=2.5, label=f"{maths(name)}, median")
+            label = f"{maths(name)}, {level:.0%} of runs"
+            ax.fill_between(runs.t, low, high, color=shade, alpha=0.18, linewidth=0, label=label)
+        elif lines:
+            lines[0].set_label(maths(name))
+    ax.set(xlabel=f"time ({unit})", ylabel="people")
     legend(ax)

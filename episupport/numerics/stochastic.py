@@ -1,0 +1,172 @@
+"""Simulate a model person by person, with Gillespie's method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from episupport.errors import InputError, listing
+from episupport.models.display import Table, Tabular
+from episupport.models.model import Model, require_model
+from episupport.models.schedule import Params
+from episupport.models.values import Array, check_stored, increasing, whole
+from episupport.numerics import events
+from episupport.numerics.adaptive import LOOKS
+from episupport.numerics.planning import Integers, segments
+from episupport.numerics.progress import progress
+
+MAX_EVENTS = 10**10
+"""In one call: some minutes, compiled."""
+MAX_PEOPLE = 10**15
+"""In one compartment. Not far above this, adding one to a float changes nothing."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble(Tabular):
+    """The result of `simulate`. ``runs["I"]`` has a row for each run and a column for each time.
+
+    Examples
+    --------
+    >>> import episupport as epi
+    >>> runs = epi.simulate(epi.Model("I -> R : I"), {}, {"I": 5}, [0, 100], runs=2, seed=0)
+    >>> runs["I"]
+    array([[5, 0],
+           [5, 0]])
+    >>> runs.flow("I -> R")[:, -1]
+    array([5, 5])
+    """
+
+    model: Model
+    t: Array
+    u: Integers
+    """All of the states, with axes for the run, the time and the compartment."""
+    _count: Callable[[Sequence[int]], Integers]
+    """Repeats the same runs, counting the people who take some flows."""
+
+    def __getitem__(self, compartment: str) -> Integers:
+        return self.u[:, :, self.model.index(compartment)]
+
+    def flow(self, name: str) -> Integers:
+        """The people who have made a move, such as ``"S -> I"``, since the first time, in each run."""
+        return self._count(self.model.find_flows(name))[:, :, -1]
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each run and time, and a column for each compartment."""
+        import pandas as pd
+
+        index = pd.MultiIndex.from_product([range(len(self.u)), self.t], names=["run", "t"])
+        return pd.DataFrame(self.u.reshape(len(index), -1).copy(), index, list(self.model.compartments))
+
+    def _table(self) -> Table:
+        last = zip(self.model.compartments, self.u[:, -1].T, strict=True)
+        rows = [[name, people.mean(), people.min(), np.median(people), people.max()] for name, people in last]
+        title = f"{len(self.u):,} run{'s' * (len(self.u) > 1)}, at t = {self.t[-1]:g}"
+        return Table(["", "mean", "least", "median", "most"], rows, title)
+
+
+def simulate(
+    model: Model,
+    params: Params,
+    start: Mapping[str, float],
+    times: ArrayLike,
+    *,
+    runs: int = 1,
+    seed: int | None = None,
+) -> Ensemble:
+    """Simulate a model as a sequence of random events, each of which moves one person.
+
+    Parameters
+    ----------
+    model
+        The model. Each rate is read as a probability per unit time, and is 0 out of an empty compartment.
+    params
+        A number or a `Schedule` for each parameter.
+    start
+        The state at ``times[0]``, in whole people. Compartments left out are 0.
+    times
+        Increasing times at which the state is wanted.
+    runs
+        How many independent runs to make. Asking for more leaves the earlier ones as they were.
+    seed
+        The same seed gives the same runs. Without one, every call differs.
+
+    Examples
+    --------
+    >>> import episupport as epi
+    >>> params, start = {"beta": 2, "gamma": 1}, {"S": 999, "I": 1}
+    >>> runs = epi.simulate(epi.models.SIR, params, start, [0, 50], runs=100, seed=0)
+    >>> runs["R"].shape
+    (100, 2)
+    >>> bool(30 < (runs["R"][:, -1] < 100).sum() < 70)  # about half die out early
+    True
+    """
+    require_model(model)
+    t, u0, params = increasing(times), model.state(start), model.given(params)
+    runs, seeds = (
+        whole(runs, "runs"),
+        np.random.SeedSequence(None if seed is None else whole(seed, "seed", 0)),
+    )
+    check_stored(runs * t.size * u0.size)
+    people = dict(zip(model.compartments, u0.tolist(), strict=True))
+    if broken := [f"{name} = {value}" for name, value in people.items() if value % 1]:
+        raise InputError(f"simulate moves whole people, but the start has {listing(broken)}. Round it.")
+    if u0.max() > MAX_PEOPLE:
+        raise InputError(f"A compartment can hold {MAX_PEOPLE:.0e} people at most, not {u0.max():.3g}.")
+
+    def count(flows: Sequence[int]) -> Integers:
+        return _sample(model, params, u0, t, runs, np.random.default_rng(seeds), flows)
+
+    return Ensemble(model, t, count(()), count)
+
+
+def _sample(
+    model: Model, params: Params, u0: Array, t: Array, runs: int, rng: Any, counted: Sequence[int]
+) -> Integers:
+    """The states of every run, with a last column for the `counted` flows if there are any."""
+    pieces = list(segments(params, t)) or [t]
+    start = np.append(u0, [0, 0])
+    slots: dict[str | None, int] = {name: k for k, name in enumerate(model.compartments)}
+    slots[None] = len(start) - 1
+    job = (
+        start,
+        t,
+        np.array([stops[-1] for stops in pieces]),
+        np.array([model.values(params, stops[0]) for stops in pieces], dtype=float),
+        np.array([slots[flow.source] for flow in model.flows], dtype=np.uint64),
+        np.array([slots[flow.target] for flow in model.flows], dtype=np.uint64),
+        np.array([k in counted for k in range(len(model.flows))], dtype=float),
+        float(t[-1] - t[0]) / LOOKS,
+    )
+    out = np.empty((runs, len(t), len(u0) + bool(counted)), dtype=np.int64)
+    loop, u, flows = events.event_loop(model), start.copy(), np.empty(len(model.flows))
+    # Where rates use t, even a run with no events takes LOOKS steps, so come back for an interrupt sooner.
+    small = 1 if model.depends_on_time else 1000
+    place, done, budget = (0, 0, 0, float(t[0])), 0, small
+    for _ in progress(MAX_EVENTS, "simulating", at_most=True):
+        advance = loop.ready_for(budget * (LOOKS // 20 if model.depends_on_time else 1))
+        budget = small if advance is loop.plain else 2000 * small
+        with np.errstate(all="ignore"):
+            status, place = advance(place, budget, rng, job, u, flows, out)
+        if status == events.BAD_RATE:
+            raise _bad_rate(model, place[-1], u, flows)
+        if status == events.FINISHED:
+            return out
+        if (done := done + budget) > MAX_EVENTS:
+            break
+    raise InputError(
+        f"The runs need more than {MAX_EVENTS:,} events, which is the limit: run {place[0] + 1} had reached "
+        f"t = {place[-1]:g}. Ask for fewer runs or less time, or use solve for so many people."
+    )
+
+
+def _bad_rate(model: Model, t: float, u: Array, flows: Array) -> InputError:
+    k = int(np.argmax(~((flows >= 0) & np.isfinite(flows))))
+    state = listing(f"{name} = {value:g}" for name, value in zip(model.compartments, u, strict=False))
+    return InputError(
+        f"The flow {model.flows[k].name} has the rate {flows[k]:g} at t = {t:g}, with {state}. A random event "
+        "needs a finite rate of 0 or more. Write a flow that can run backwards as two flows."
+    )
