@@ -1,7 +1,8 @@
-"""Set up a local environment with locked versions, then open or test the book.
+"""Set up a local environment with locked versions, then open, test or build the book.
 
 python start.py [OPTIONS]        open JupyterLab at chapter 0; options go to Jupyter
 python start.py test [OPTIONS]   run the unit tests, doctests and notebooks; options go to pytest
+python start.py site [OPTIONS]   build the book as web pages in build/site; options go to Sphinx
 python start.py run COMMAND ...  run any command in the environment, with the maintainers' tools
 """
 
@@ -54,8 +55,11 @@ def main(arguments: "list[str]") -> int:
     if action == "test":
         set_up(["test"])
         command = [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", "--dist=loadscope", *rest]
+    elif action == "site":
+        set_up(["site"])
+        command = [PYTHON, str(ROOT / "docs" / "site" / "build.py"), *rest]
     elif action == "run" and rest:
-        set_up(["test", "lint"])
+        set_up(["test", "lint", "site"])
         command = [shutil.which(rest[0], path=path) or sys.exit(f"No command {rest[0]!r}."), *rest[1:]]
     elif not action or (action.startswith("-") and action not in ("-h", "--help")):
         set_up([])
