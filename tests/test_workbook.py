@@ -4,6 +4,7 @@ import pytest
 
 import episupport as epi
 from episupport import cli
+from episupport.paths import NOTEBOOKS
 from episupport.workbook import RECORD, hand_out
 
 
@@ -75,3 +76,14 @@ def test_a_file_in_the_way_is_reported(tmp_path, capsys):
     (tmp_path / "taken").write_text("")
     assert cli.main(["lab", str(tmp_path / "taken")]) == 1
     assert "taken" in capsys.readouterr().err
+
+
+def test_the_lab_hands_out_the_chapters_and_no_assignment_solutions(tmp_path):
+    def with_solutions(folder):
+        return [
+            path for path in folder.rglob("*") if path.is_file() and b"BEGIN SOLUTION" in path.read_bytes()
+        ]
+
+    hand_out(tmp_path)
+    assert (tmp_path / cli.FIRST_CHAPTER).is_file()
+    assert with_solutions(NOTEBOOKS) and not with_solutions(tmp_path)
