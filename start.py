@@ -3,6 +3,7 @@
 python start.py [OPTIONS]        open JupyterLab at chapter 0; options go to Jupyter
 python start.py test [OPTIONS]   run the unit tests, doctests and notebooks; options go to pytest
 python start.py site [OPTIONS]   build the book as web pages in build/site; options go to Sphinx
+python start.py bench [JOB ...]  time the package beside its peers
 python start.py run COMMAND ...  run any command in the environment, with the maintainers' tools
 """
 
@@ -58,6 +59,9 @@ def main(arguments: "list[str]") -> int:
     elif action == "site":
         set_up(["site"])
         command = [PYTHON, str(ROOT / "docs" / "site" / "build.py"), *rest]
+    elif action == "bench":
+        set_up(["peers"])
+        command = [PYTHON, "-m", "benchmarks", *rest]
     elif action == "run" and rest:
         set_up(["test", "lint", "site"])
         command = [shutil.which(rest[0], path=path) or sys.exit(f"No command {rest[0]!r}."), *rest[1:]]

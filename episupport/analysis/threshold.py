@@ -13,7 +13,7 @@ from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
 from episupport.models.values import Array, interval, named
 
-POINTS = 25
+POINTS = 49
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -111,13 +111,14 @@ def fit(
     solve(model, *problem.setting(origin), problem.stops[:1], method=method, dt=dt)
 
     rng = np.random.default_rng(whole(seed, "seed", 0))
-    best = optimise(problem, y, LOSSES[loss], origin)
+    shortcut = problem.shortcut(origin, 15 * len(guess), rtol=1e-8)
+    best = optimise(problem, y, LOSSES[loss], origin, shortcut=shortcut)
     troubles = doubts(problem, y, best)
     extra = (RESTARTS if troubles else 0) if starts is None else whole(starts, "starts") - 1
     if extra:
         points = scattered(problem, y, LOSSES[loss], extra, rng)
         for k in progress(extra, "starts"):
-            other = optimise(problem, y, LOSSES[loss], points[k])
+            other = optimise(problem, y, LOSSES[loss], points[k], shortcut=shortcut)
             if other.log_likelihood > best.log_likelihood + 1e-6:
                 best = other
         troubles = doubts(problem, y, best)

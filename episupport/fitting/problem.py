@@ -8,10 +8,11 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from episupport.errors import InputError
 from episupport.models.model import Model
 from episupport.models.schedule import Params, Schedule
 from episupport.models.values import Array
@@ -29,6 +30,13 @@ ADAPTIVE_COST = 6000
 """One adaptive solve, in interpreted operations."""
 REACH = math.log(1e12)
 """How far an unknown without bounds may move from its guess."""
+
+
+class Shortcut(NamedTuple):
+    """A quicker `Problem.predict`, and how closely it matched the real one where it was made."""
+
+    predict: Callable[[Array], Array]
+    rtol: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +100,7 @@ class Problem:
             solve_in_steps(self.solved, params, u, self.stops, self.method, self.dt, check=False)
         )
 
-    def shortcut(self, x: Array, evaluations: int) -> Callable[[Array], Array] | None:
+    def shortcut(self, x: Array, evaluations: int, rtol: float = 1e-6) -> Shortcut | None:
         """A `predict` by compiled RK4, with a step that matches the adaptive solver at `x`.
 
         It is some ten times quicker. There is none if the model is stiff or has a `Schedule`, or until
@@ -118,11 +126,14 @@ class Problem:
             march(plan.origin, plan.size, plan.first, plan.last, numbers[:cut], numbers[cut:], states[1:])
             return self.counts(states)
 
-        truth = self.predict(x)
-        for steps in 2 ** np.arange(6, 13):
+        try:
+            truth = self.predict(x)
+        except InputError:
+            return None
+        for steps in 2 ** np.arange(7, 14):
             quick = partial(predict, Plan.between(self.stops, (self.stops[-1] - self.t0) / steps, 1 << 20))
-            if agree(quick(x), truth, 1e-6):
-                return quick
+            if agree(quick(x), truth, rtol):
+                return Shortcut(quick, rtol)
         return None
 
 

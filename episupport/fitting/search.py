@@ -9,7 +9,7 @@ import numpy as np
 
 from episupport.errors import InputError
 from episupport.fitting.losses import Loss, NegativeBinomial
-from episupport.fitting.problem import REACH, Problem, agree
+from episupport.fitting.problem import REACH, Problem, Shortcut, agree
 from episupport.models.values import Array
 
 MAX_ITERATIONS = 150
@@ -43,13 +43,18 @@ def _residuals(predict: Predict, x: Array, y: Array, loss: Loss) -> Array:
 
 
 def optimise(
-    problem: Problem, y: Array, loss: Loss, x: Array, penalty: Penalty = None, shortcut: Predict | None = None
+    problem: Problem,
+    y: Array,
+    loss: Loss,
+    x: Array,
+    penalty: Penalty = None,
+    shortcut: Shortcut | None = None,
 ) -> Optimum:
     """Descend from `x` to a local optimum. A penalty is one more residual.
 
     A shortcut stands in for the problem's own solver, and is dropped if it is wrong where it leads.
     """
-    origin, predict, converged = x, shortcut or problem.predict, False
+    origin, predict, converged = x, (shortcut or problem).predict, False
     # The dispersion barely interacts with the other unknowns, so taking turns converges in a few rounds.
     for _ in range(20):
         with np.errstate(all="ignore"):
@@ -64,7 +69,9 @@ def optimise(
         ):
             break
     if shortcut and (
-        mean is None or (truth := _attempt(problem.predict, x)) is None or not agree(mean, truth, 1e-4)
+        mean is None
+        or (truth := _attempt(problem.predict, x)) is None
+        or not agree(mean, truth, 100 * shortcut.rtol)
     ):
         return optimise(problem, y, loss, origin, penalty)
     if mean is None:

@@ -65,8 +65,8 @@ def _waiter(rates: Any) -> Any:
     return wait
 
 
-def _loop(model: Model, jit: Callable[[Any], Any]) -> Any:
-    rates = jit(_rates(model))
+def _loop(model: Model, jit: Callable[..., Any]) -> Any:
+    rates = jit(_rates(model), inline="never" if model.depends_on_time else "always")
     wait, varies = jit(_waiter(rates)), model.depends_on_time
 
     def advance(place: Any, budget: Any, rng: Any, job: Any, u: Any, flows: Any, out: Any) -> Any:
@@ -121,4 +121,4 @@ def _loop(model: Model, jit: Callable[[Any], Any]) -> Any:
 def event_loop(model: Model) -> Kernel:
     """The loop for one model. Its state holds the compartments, a counter, and a slot for the outside world."""
     cost = (len(trace_rates(model).lines) + 80) * (12 if model.depends_on_time else 1)
-    return Kernel(_loop(model, lambda function: function), lambda jit: _loop(model, jit), cost)
+    return Kernel(_loop(model, lambda function, **_: function), lambda jit: _loop(model, jit), cost)

@@ -64,7 +64,7 @@ def _route(
             if span == 1
             else -0.3
             if span == -1
-            else 0.45 + 0.17 * abs(span) + 0.4 * (two_way and span < 0)
+            else 0.55 + 0.17 * abs(span) + 0.4 * (two_way and span < 0)
         )
         return -height * math.copysign(1, span), (0, -1 if span == -1 else 1)
     if two_way or span == 0:

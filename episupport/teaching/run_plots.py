@@ -90,7 +90,7 @@ def paths(
     for name in chosen(runs.model, only):
         people, shade = runs[name], colour(name, runs.model.compartments)
         some = people[: whole(shown, "shown", 0)]
-        faint: dict[str, Any] = {"linewidth": 0.7, "alpha": 0.55} if len(people) > 1 else {}
+        faint: dict[str, Any] = {"linewidth": 0.7, "alpha": 0.55} if banded else {"linewidth": 1.1}
         lines = ax.plot(runs.t, some.T, color=shade, drawstyle="steps-post", **faint)
         if level is not None and banded:
             low, middle, high = np.quantile(people, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
@@ -99,5 +99,7 @@ def paths(
             ax.fill_between(runs.t, low, high, color=shade, alpha=0.18, linewidth=0, label=label)
         elif lines:
             lines[0].set_label(maths(name))
+            for k, line in enumerate(lines):  # fading, so that one run can be told from the next
+                line.set_alpha(1 - 0.75 * k / len(lines))
     ax.set(xlabel=f"time ({unit})", ylabel="people")
     legend(ax)

@@ -39,7 +39,7 @@ STYLE: dict[Any, Any] = {
     "axes.formatter.use_mathtext": True,
     "axes.prop_cycle": cycler(color=SPARE),
     "grid.color": "#e8e8e8",
-    "legend.edgecolor": "none",
+    "legend.edgecolor": "#cccccc",
     "legend.fontsize": 9,
     "lines.linewidth": 2,
     "lines.markersize": 5,

@@ -143,7 +143,7 @@ def published_splitting(condition, moving):
 
 
 @pytest.mark.parametrize(
-    "condition, moving, printed",
+    "condition, moving, expected",
     [
         ("i", False, [0.1435, 0.0986, 0.1378, 0.0754, 0.8422]),
         ("ii", False, [0.1435, 0.0986, 0.1378, 0.0754, 0.8422]),
@@ -153,12 +153,12 @@ def published_splitting(condition, moving):
         ("iv", True, [0.0365, 0.0251, 0.0333, 0.0050, 0.1672]),
     ],
 )
-def test_the_simulation_table(condition, moving, printed):
+def test_the_simulation_table(condition, moving, expected):
     def summary(states):
         centre = states[:, :, states[0, 0].argmax()]
         return [*centre[100:, 1:4].max(axis=0), centre[-1, 0], centre[-1, 4]]
 
-    assert summary(published_splitting(condition, moving)) == pytest.approx(printed, abs=5.1e-5)
+    assert summary(published_splitting(condition, moving)) == pytest.approx(expected, abs=5.1e-5)
     options = {
         "grid": GRID,
         "diffusion": epi.sars.diffusion() if moving else {},
@@ -168,7 +168,7 @@ def test_the_simulation_table(condition, moving, printed):
     run = epi.solve_pde(
         SEIJR, epi.sars.params(1), epi.sars.start(condition), 0.03 * np.arange(1334), **options
     )
-    assert summary(run.u) == pytest.approx(printed, abs=5e-4)
+    assert summary(run.u) == pytest.approx(expected, abs=5e-4)
 
 
 def test_condition_iii():

@@ -27,6 +27,10 @@ def test_wrong_answers_fail_with_advice(answer, reply):
     assert not verdict and reply in verdict.message
 
 
+def test_a_percentage_given_for_a_fraction_is_recognised():
+    assert "percentage" in epi.check("9.2", 56.25).message
+
+
 def test_three_digits_are_enough():
     assert epi.check("2.2", 1.53)
 

@@ -48,3 +48,18 @@ def exercise_5() -> Answer:
         "A mosquito must bite twice, so a counts twice.": (mosquitoes, mosquitoes),
     }
     return Answer((bites, mosquitoes), mistakes)
+
+
+def exercise_6() -> Answer:
+    rates = {
+        "Lambda": 1 / 7,
+        "beta": 0.3977,
+        "sigma": 1 / 3,
+        "gamma": 1 / 11,
+        "omega": 1 / 60,
+        "mu": 1 / (80 * 365),
+    }
+    (endemic,) = [point.state for point in epi.equilibria(epi.models.ISLAND, rates) if point.stable]
+    return Answer(
+        endemic["I"], {"That includes the exposed, who are not yet ill.": endemic["E"] + endemic["I"]}
+    )

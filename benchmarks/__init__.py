@@ -1,0 +1,1 @@
+"""Timings of episupport beside its peers. docs/performance.md gives the method and the figures."""

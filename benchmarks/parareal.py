@@ -1,0 +1,90 @@
+"""Parareal against our own compiled serial solve of the same fine scheme, and against PyMGRIT."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import episupport as epi
+from benchmarks.race import Call, Race
+from benchmarks.school import BETA, END, GAMMA, PARAMS, START, U0, N, slopes
+
+Problem = tuple[epi.Model, dict[str, float], int, int, int]
+"""The model, its parameters, the slices, and the fine and coarse Euler steps in each."""
+LARGE: Problem = (epi.models.SIR, PARAMS, 1024, 2**14, 64)
+NO_DIVISION: Problem = (
+    epi.Model("S -> I : beta * S * I \n I -> R : gamma * I"),
+    {"beta": BETA / N, "gamma": GAMMA},
+    *LARGE[2:],
+)
+SMALL: Problem = (epi.models.SIR, PARAMS, 256, 256, 1)
+
+
+def ours(problem: Problem) -> Call:
+    model, params, slices, *steps = problem
+    fine, coarse = (epi.propagator(model, params, steps=count) for count in steps)
+    return lambda: epi.parareal(coarse, fine, START, np.linspace(0, END, slices + 1)).u
+
+
+def serial(problem: Problem) -> Call:
+    model, params, slices, steps, _ = problem
+    edges = np.linspace(0, END, slices + 1)
+    return lambda: epi.solve(model, params, START, edges, method=epi.euler, dt=END / slices / steps).u
+
+
+def pymgrit() -> Call:
+    """Two levels with F-relaxation alone, which is parareal. It runs in one process."""
+    vars(np).setdefault("in1d", np.isin)  # PyMGRIT still uses this name, which NumPy has dropped
+    from pymgrit import Application, Mgrit
+    from pymgrit.dahlquist.dahlquist import VectorDahlquist as Vector
+
+    class Sir(Application):  # type: ignore[misc]
+        def __init__(self, steps: int) -> None:
+            super().__init__(t_start=0, t_stop=END, nt=steps + 1)
+            self.vector_template, self.vector_t_start = Vector(np.zeros(3)), Vector(U0)
+
+        def step(self, u_start: Any, t_start: float, t_stop: float) -> Any:
+            u = u_start.get_values() + np.zeros(3)
+            return Vector(u + (t_stop - t_start) * np.array(slopes(t_start, u) if u.any() else u))
+
+    def call() -> Any:
+        slices, steps = SMALL[2:4]
+        solver = Mgrit([Sir(slices * steps), Sir(slices)], cf_iter=0, tol=1e-8, logging_lvl=30)
+        solver.solve()
+        return [u.get_values() for u in solver.u[0][::steps]]
+
+    return call
+
+
+def on_a_grid(parallel: bool) -> Call:
+    model, params, start = epi.models.SEIJR, epi.sars.params(1), epi.sars.start("i")
+    setting: dict[str, Any] = {
+        "grid": epi.Grid(-2, 2, nodes=101),
+        "diffusion": epi.sars.diffusion(),
+        "method": "explicit",
+    }
+    edges = np.linspace(0, 40, 65)
+    fine, coarse = (epi.propagator(model, params, steps=steps, **setting) for steps in (2**13, 64))
+    if parallel:
+        return lambda: epi.parareal(coarse, fine, start, edges).u
+    return lambda: epi.solve_pde(model, params, start, edges, dt=40 / 64 / 2**13, **setting).u
+
+
+def _against_serial(title: str, problem: Problem, **peers: Any) -> Race:
+    entrants = {
+        "parareal": partial(ours, problem),
+        "compiled serial solve": partial(serial, problem),
+        **peers,
+    }
+    return Race(title, entrants, lambda: serial(problem)(), 1e-8)
+
+
+SIR = _against_serial("Parareal, SIR, 2^24 Euler steps in 1,024 slices", LARGE)
+MASS_ACTION = _against_serial("The same with beta S I, which has no division", NO_DIVISION)
+PYMGRIT = _against_serial("Parareal, SIR, 2^16 Euler steps in 256 slices", SMALL, PyMGRIT=pymgrit)
+PDE = Race(
+    "Parareal, SEIJR on 101 nodes, 2^19 explicit steps in 64 slices",
+    {"parareal": partial(on_a_grid, True), "compiled serial solve": partial(on_a_grid, False)},
+    lambda: on_a_grid(False)(),
+    1e-8,
+)

@@ -1,0 +1,80 @@
+"""Time several programs on one problem, each in a process of its own, and check their answers."""
+
+import multiprocessing
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+import episupport as epi
+
+T = TypeVar("T")
+Call = Callable[[], Any]
+Entrant = Callable[[], Call]
+"""Does its imports, which are not timed, and returns the call that is."""
+
+
+@dataclass(frozen=True)
+class Race:
+    title: str
+    entrants: Mapping[str, Entrant]
+    """The first is ours."""
+    truth: Call
+    tolerance: float
+    """The largest difference allowed between an answer and the truth."""
+
+
+def afresh(function: Callable[..., T], *args: Any) -> T:
+    """Call a function in a new interpreter, where nothing has been imported, cached or compiled."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *args).result()
+
+
+def lap(call: Call) -> float:
+    began = time.perf_counter()
+    call()
+    return time.perf_counter() - began
+
+
+def warm(call: Call, seconds: float = 2) -> float:
+    """The best of at least two laps, and of as many as fit in the time."""
+    laps = [lap(call), lap(call)]
+    while sum(laps) < seconds and len(laps) < 2000:
+        laps.append(lap(call))
+    return min(laps)
+
+
+def _enter(entrant: Entrant) -> tuple[Any, float, float]:
+    call, answers = entrant(), []
+    first = lap(lambda: answers.append(call()))
+    return answers[0], first, warm(call)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+
+
+def table(title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    print(f"\n{epi.Table(columns, rows, title)!r}", flush=True)
+
+
+def report(race: Race) -> bool:
+    """Print a race's table. Return whether every entrant ran and was accurate enough."""
+    truth, rows, ours, sound = race.truth(), [], np.nan, True
+    for name, entrant in race.entrants.items():
+        try:
+            answer, first, best = afresh(_enter, entrant)
+        except Exception as error:  # a peer that is missing or broken is reported, and the rest still run
+            print(f"{name} did not run: {error!r}")
+            sound = False
+            continue
+        ours = best if name == next(iter(race.entrants)) else ours
+        miss = float(np.abs(np.asarray(answer) - truth).max())
+        sound &= miss <= race.tolerance
+        verdict = f"{miss:.1e}" + ("" if miss <= race.tolerance else " TOO LARGE")
+        rows.append([name, duration(first), duration(best), f"{best / ours:.3g}", verdict])
+    table(race.title, ["", "first call", "warm", "times ours", f"error (at most {race.tolerance:g})"], rows)
+    return sound
