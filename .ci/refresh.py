@@ -41,5 +41,6 @@ def refresh(path: Path) -> None:
 if __name__ == "__main__":
     os.environ.pop("MPLBACKEND", None)
     os.environ["TQDM_DISABLE"] = "1"
-    for chapter in [Path(name) for name in sys.argv[1:]] or sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("assignments/*.ipynb")]):
+    everything = sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("assignments/*.ipynb")])
+    for chapter in [Path(name) for name in sys.argv[1:]] or everything:
         refresh(chapter)

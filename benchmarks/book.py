@@ -2,12 +2,13 @@
 
 import json
 import statistics
+import subprocess
 import time
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.race import duration, lap, table
+from benchmarks.race import afresh, duration, lap, table
 from episupport.paths import NOTEBOOKS
 
 PEAK_MEMORY = (
@@ -53,7 +54,7 @@ def _run(path: Path) -> tuple[float, float, float, Any]:
             figures.append(ends[-1])
 
     root, began = {"metadata": {"path": str(NOTEBOOKS.parent)}}, time.perf_counter()
-    NotebookClient(notebook, on_cell_executed=note, resources=root).execute()
+    NotebookClient(notebook, on_cell_executed=note, resources=root).execute(stderr=subprocess.DEVNULL)
     memory, sliders = (json.loads(cell.outputs[-1].text) for cell in notebook.cells[-2:])
     return figures[0], ends[-3], memory, sliders
 
@@ -61,7 +62,7 @@ def _run(path: Path) -> tuple[float, float, float, Any]:
 def chapters() -> bool:
     whole, sliders = [], []
     for path in sorted(NOTEBOOKS.glob("*.ipynb")):
-        first, last, memory, timed = _run(path)
+        first, last, memory, timed = afresh(_run, path)  # a kernel's peak memory starts from its parent's
         whole.append([path.stem, duration(first), duration(last), f"{memory / 1e6:.0f} MB"])
         sliders += [[path.stem, controls, duration(seconds)] for controls, seconds in timed]
     table("Chapters, from the start of a new kernel", ["", "first figure", "end", "peak memory"], whole)

@@ -40,9 +40,9 @@ def lap(call: Call) -> float:
 
 
 def warm(call: Call, seconds: float = 2) -> float:
-    """The best of at least two laps, and of as many as fit in the time."""
+    """The best of at least two laps, and of as many as fit in the time. The slowest, which may compile, is free."""
     laps = [lap(call), lap(call)]
-    while sum(laps) < seconds and len(laps) < 2000:
+    while sum(laps) - max(laps) < seconds and len(laps) < 2000:
         laps.append(lap(call))
     return min(laps)
 

@@ -63,14 +63,15 @@ JOBS: dict[str, tuple[Callable[[int, Path], Call], int]] = {
 def _measure(name: str) -> list[Any]:
     (job, size), times, peaks = JOBS[name], [], []
     with tempfile.TemporaryDirectory() as folder:
-        for call in (job(size, Path(folder)), job(10 * size, Path(folder))):
-            call()
+        small, large = job(size, Path(folder)), job(10 * size, Path(folder))
+        warm(large, seconds=3)  # enough work for whatever will be compiled to have been
+        for call in (small, large):
             times.append(warm(call, seconds=1))
             tracemalloc.start()
             call()
             peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
-    ratios = [f"{large / small:.1f}" for small, large in (times, peaks)]
+    ratios = [f"{after / before:.1f}" for before, after in (times, peaks)]
     return [name, f"{size:,}", duration(times[0]), f"{peaks[0] / 1e6:.1f} MB", *ratios]
 
 

@@ -122,7 +122,11 @@ def _advice(right: Answer, given: Any) -> str:
     if not isinstance(right.value, str | bool):
         if np.shape(given) != np.shape(right.value):
             return f"The answer should have {np.size(right.value)} number(s), and this has {np.size(given)}."
-        if not right.probe and np.max(np.abs(right.value)) <= 1 and right.matches(np.divide(given, 100), right.value):
+        if (
+            not right.probe
+            and np.max(np.abs(right.value)) <= 1
+            and right.matches(np.divide(given, 100), right.value)
+        ):
             return "That looks like a percentage. Give it as a fraction, so 0.25 for 25%."
         if not right.probe and np.allclose(np.asarray(given, dtype=complex), right.value, 5 * right.rtol, 0):
             return "It is close, though. Keep more digits along the way."

@@ -32,7 +32,7 @@ def open_chapter(tmp_path_factory):
     with browser_page(WIDTH, HEIGHT) as page, lab_server(tmp_path_factory.mktemp("lab")) as (address, token):
 
         def opened(path):
-            page.evaluate("window.jupyterapp?.shell.currentWidget?.sessionContext.shutdown()")
+            page.evaluate("void window.jupyterapp?.shell.currentWidget?.sessionContext.shutdown()")
             page.goto(f"{address}/lab/tree/{path.name}?token={token}&reset")
             wait_for_kernel(page)
             return page
