@@ -14,7 +14,9 @@ from episupport.numerics.tracing import trace_rates
 
 TOLERANCE = 1e-8
 """The error allowed in an integral of the total rate, in expected events."""
-PAUSED, FINISHED, BAD_RATE = 0, 1, 2
+RESOLUTION = 1e12
+"""The most that the total rate times t may be. Beyond it, rounding t would spoil the waits."""
+PAUSED, FINISHED, BAD_RATE, TOO_FAST = range(4)
 
 
 def _rates(model: Model) -> Callable[..., float]:
@@ -81,6 +83,8 @@ def _loop(model: Model, jit: Callable[..., Any]) -> Any:
             total = rates(t, u, values, piece, flows)
             if not total >= 0:
                 return BAD_RATE, (run, row, piece, t)
+            if total * abs(t) > RESOLUTION:
+                return TOO_FAST, (run, row, piece, t)
             if not varies:
                 if need < total * (stop - t):
                     t, need = t + need / total, 0.0

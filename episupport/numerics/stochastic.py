@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -117,17 +118,15 @@ def simulate(
     if u0.max() > MAX_PEOPLE:
         raise InputError(f"A compartment can hold {MAX_PEOPLE:.0e} people at most, not {u0.max():.3g}.")
 
-    def count(flows: Sequence[int]) -> Integers:
-        return _sample(model, params, u0, t, runs, np.random.default_rng(seeds), flows)
-
+    count = partial(_sample, model, params, u0, t, runs, seeds)
     return Ensemble(model, t, count(()), count)
 
 
 def _sample(
-    model: Model, params: Params, u0: Array, t: Array, runs: int, rng: Any, counted: Sequence[int]
+    model: Model, params: Params, u0: Array, t: Array, runs: int, seeds: Any, counted: Sequence[int]
 ) -> Integers:
     """The states of every run, with a last column for the `counted` flows if there are any."""
-    pieces = list(segments(params, t)) or [t]
+    pieces, rng = list(segments(params, t)) or [t], np.random.default_rng(seeds)
     start = np.append(u0, [0, 0])
     slots: dict[str | None, int] = {name: k for k, name in enumerate(model.compartments)}
     slots[None] = len(start) - 1
@@ -153,6 +152,11 @@ def _sample(
             status, place = advance(place, budget, rng, job, u, flows, out)
         if status == events.BAD_RATE:
             raise _bad_rate(model, place[-1], u, flows)
+        if status == events.TOO_FAST:
+            raise InputError(
+                f"At t = {place[-1]:g} events come {1 / flows.sum():.1e} apart, which is too close for a clock "
+                "so far from 0. Measure time from the start of the outbreak, or use solve."
+            )
         if status == events.FINISHED:
             return out
         if (done := done + budget) > MAX_EVENTS:

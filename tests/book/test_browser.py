@@ -1,5 +1,11 @@
 from lab import browser_page, command, lab_server, wait_for_kernel
 
+SCROLL_TO_SLIDER = """() => {
+    const notebook = window.jupyterapp.shell.currentWidget.content;
+    const index = notebook.widgets.findIndex(cell => cell.model.sharedModel.source.includes("epi.slider("));
+    notebook.scrollToItem(index, "center");
+}"""
+
 
 def test_a_slider_moves_the_picture_in_jupyterlab(tmp_path):
     with browser_page() as page, lab_server(tmp_path) as (address, token):
@@ -8,7 +14,8 @@ def test_a_slider_moves_the_picture_in_jupyterlab(tmp_path):
         page.goto(f"{address}/?token={token}")
         wait_for_kernel(page)
         assert page.evaluate("window.jupyterapp.shell.currentWidget.context.path") == "00_start_here.ipynb"
-        stored = page.locator(".jp-CodeCell").nth(1).locator(".jp-RenderedImage img")
+        page.evaluate(SCROLL_TO_SLIDER)
+        stored = page.locator(".jp-CodeCell", has_text="epi.slider(").first.locator(".jp-RenderedImage img")
         stored.wait_for(state="attached")  # the slider's picture is there before anything has run
 
         command(page, "notebook:run-all-cells")
@@ -18,7 +25,7 @@ def test_a_slider_moves_the_picture_in_jupyterlab(tmp_path):
         )
         assert outputs and all(output["output_type"] != "error" for output in outputs)
 
-        page.evaluate("window.jupyterapp.shell.currentWidget.content.scrollToItem(3, 'center')")
+        page.evaluate(SCROLL_TO_SLIDER)
         picture = page.locator("img.widget-image").first
         before = picture.screenshot()
         source = picture.get_attribute("src")

@@ -181,7 +181,7 @@ def test_long_layout(read):
 
 def test_dates_as_columns(read):
     text = "Province,Country,Lat,3/12/20,3/13/20,3/14/20\n,Taiwan*,23.7,7,1204,30\n"
-    ",France,,1,1,1\nReunion,France,-21.1,6,1203,29"
+    text += ",France,,1,1,1\nReunion,France,-21.1,6,1203,29"
     assert (
         read(text, where={"country": "Taiwan"})
         == read(text, where={"country": "France"}, total=True)

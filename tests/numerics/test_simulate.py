@@ -1,5 +1,6 @@
 """Gillespie's method against distributions that are known exactly. Every test is seeded."""
 
+import pickle
 from collections import defaultdict
 
 import numpy as np
@@ -155,6 +156,17 @@ def test_nobody_leaves_an_empty_compartment_and_a_single_time_is_the_start():
 def test_bad_input_is_named(text, start, options, message):
     with pytest.raises(epi.InputError, match=message):
         epi.simulate(epi.Model(text), {}, {"I": start}, [0, 10], **options)
+
+
+@pytest.mark.parametrize("rate", ["1e4", "1e4 * (2 + sin(t))"])
+def test_a_clock_too_coarse_for_the_waits_is_refused(rate):
+    with pytest.raises(epi.InputError, match="Measure time from the start"):
+        epi.simulate(epi.Model(f"-> A : {rate}"), {}, {}, [1.7e12, 1.7e12 + 1], seed=0)
+
+
+def test_runs_can_be_sent_to_another_process():
+    runs = epi.simulate(DEATH, {"gamma": 1}, {"I": 30}, range(4), runs=5)
+    assert (pickle.loads(pickle.dumps(runs)).flow("I ->") == 30 - runs["I"]).all()
 
 
 def test_growth_without_bound_stops_at_the_limit(monkeypatch):
