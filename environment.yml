@@ -6,7 +6,7 @@ dependencies:
   - python>=3.11
   - ipywidgets>=8.1
   - jupyterlab>=4.2
-  - matplotlib>=3.9
+  - matplotlib>=3.10.7
   - nbval>=0.11
   - numba>=0.60
   - numpy>=2.0

@@ -22,7 +22,7 @@ def exercise_2() -> Answer:
         "That is an average over the two kinds of case.": K.sum() / 2,
         "That is the trace.": K.trace(),
     }
-    return Answer(np.linalg.eigvals(K).max(), mistakes)
+    return Answer(np.linalg.eigvals(K).real.max(), mistakes)
 
 
 def exercise_3() -> Answer:
