@@ -64,7 +64,8 @@ def _measure(name: str) -> list[Any]:
     (job, size), times, peaks = JOBS[name], [], []
     with tempfile.TemporaryDirectory() as folder:
         small, large = job(size, Path(folder)), job(10 * size, Path(folder))
-        warm(large, seconds=3)  # enough work for whatever will be compiled to have been
+        for call in (small, large):  # enough work for whatever will be compiled to have been
+            warm(call, seconds=3)
         for call in (small, large):
             times.append(warm(call, seconds=1))
             tracemalloc.start()
