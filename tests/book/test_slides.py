@@ -64,6 +64,7 @@ def test_a_slider_is_live_on_a_slide(open_chapter):
     page = open_chapter(CHAPTERS[0])
     command(page, "notebook:run-all-cells")
     wait_for_kernel(page)
+    page.wait_for_timeout(1000)  # running all cells ends with a scroll to the last
     page.evaluate("window.jupyterapp.shell.currentWidget.content.activeCellIndex = 0")
     command(page, "deck:start")
     picture = page.locator(".jp-deck-mod-visible img.widget-image")
