@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -100,7 +101,15 @@ def test_no_user_text_reaches_generated_code():
     assert "secret" not in repr(tracing.trace_step(model, epi.rk4))
 
 
-def test_a_long_run_can_be_interrupted():
+@pytest.fixture
+def keyboard():
+    """A job started in the background inherits an ignored SIGINT, and could not be interrupted."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+def test_a_long_run_can_be_interrupted(keyboard):
     epi.solve(SIR, PARAMS, START, [0, 1], method=epi.rk4, dt=1e-5)
     timer = threading.Timer(0.3, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
