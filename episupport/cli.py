@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from episupport.errors import InputError
-from episupport.teaching import course
-from episupport.teaching.marks import Mark, printable
-from episupport.workbook import hand_out
+from episupport.teaching.course import converters
+from episupport.teaching.course.marks import Mark, printable
+from episupport.teaching.workbook import hand_out
 
 FIRST_CHAPTER = "00_start_here.ipynb"
 DEFAULT_FOLDER = "computing-epidemics"
@@ -33,7 +33,7 @@ def lab(folder: Path, options: Sequence[str]) -> int:
 
 
 def assign(roster: Path, folder: Path, source: Path) -> int:
-    from episupport.teaching.copies import make_copies
+    from episupport.teaching.course.copies import make_copies
 
     written, kept = make_copies(roster, folder, source)
     print(f"Notebooks in {folder}: {written} written, {kept} already there and left alone.")
@@ -41,7 +41,7 @@ def assign(roster: Path, folder: Path, source: Path) -> int:
 
 
 def grade(submissions: Path, folder: Path, source: Path, timeout: int) -> int:
-    from episupport.teaching import grading
+    from episupport.teaching.course import grading
 
     def report(mark: Mark) -> None:
         result = mark.note if mark.auto_score is None else f"{mark.auto_score:g} of {mark.auto_max:g}"
@@ -87,7 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     marks.add_argument(
         "--timeout",
         type=int,
-        default=course.TIMEOUT,
+        default=converters.TIMEOUT,
         metavar="SECONDS",
         help="for each cell; default: %(default)s",
     )
@@ -95,7 +95,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--source",
             type=_path,
-            default=course.ASSIGNMENTS,
+            default=converters.ASSIGNMENTS,
             help="a folder of your own assignments, in place of the book's",
         )
     return parser

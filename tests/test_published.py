@@ -138,7 +138,7 @@ def test_ghost_nodes_hardly_move_the_seijr_table(condition):
     r = 0.03 / GRID.dx**2 * np.array([[epi.sars.diffusion().get(name, 0)] for name in SEIJR.compartments])
 
     def summary(ghosts):
-        u = np.array([GRID.sample(start.get(name, 0)) for name in SEIJR.compartments])
+        u = np.array([start[name](GRID.x) if name in start else 0 * GRID.x for name in SEIJR.compartments])
         node, centre = u[0].argmax(), []
         for _ in DAYS[1:]:
             u = epi.euler(f, 0, u, 0.03)

@@ -43,29 +43,26 @@ class Equilibrium(Tabular):
         return Equilibria([self])._table()
 
 
+def deciding(point: Equilibrium) -> Any:
+    """The eigenvalues that decide stability: all but the structural zeros."""
+    return np.delete(point.eigenvalues, np.flatnonzero(point.eigenvalues == 0)[: point.structural_zeros])
+
+
+def _spectrum(point: Equilibrium) -> str:
+    upper = [complex(z) for z in point.eigenvalues if z.imag >= 0]
+    pairs = [cell(z.real, 3) + (f" ± {cell(z.imag, 3)}i" if z.imag else "") for z in upper]
+    return ", ".join(pairs).replace("-", "−")
+
+
 class Equilibria(Tabular, list[Equilibrium]):
     """A list of equilibria that displays as a table."""
 
     def _table(self) -> Table:
         if not self:
             return Table(["no equilibrium"], [])
-        rows = [
-            [
-                *e.state.values(),
-                e.stability,
-                ", ".join(
-                    cell(z, 3).replace("-", "−").replace("+", " ± ")
-                    for z in map(complex, e.eigenvalues)
-                    if z.imag >= 0
-                ),
-            ]
-            for e in self
-        ]
-        notes = (
-            []
-            if all(e.isolated for e in self)
-            else ["Some of these are corners of a continuum of equilibria."]
-        )
+        rows = [[*e.state.values(), e.stability, _spectrum(e)] for e in self]
+        corners = not all(e.isolated for e in self)
+        notes = ["Some of these are corners of a continuum of equilibria."] if corners else []
         return Table([*self[0].state, "stability", "eigenvalues"], rows, notes=notes)
 
 
@@ -112,9 +109,8 @@ def equilibria(model: Model, params: Params, population: Population = None) -> E
         if family and not len(laws):
             # The total is not conserved, but nothing fixes it either, as when only the disease kills.
             everyone = np.ones((1, len(support)))
-            found = replace(
-                balance, laws=everyone, totals=conserved_totals(model, everyone, population)
-            ).solve()[0]
+            held = replace(balance, laws=everyone, totals=conserved_totals(model, everyone, population))
+            found = held.solve()[0]
         roots += found
     if population is not None and not len(laws) and not families:
         total = conserved_totals(model, np.ones((1, len(model.compartments))), population)
@@ -166,9 +162,8 @@ def classify(f: RightHandSide, u: Array, laws: Array, family: int = 0) -> Equili
         jacobian = f.jacobian(0, u)
     modes = free_eigenvalues(jacobian, laws)
     tiny = ZERO * np.abs(np.diag(jacobian)).max() + ZERO * np.abs(modes).max(initial=0)
-    modes = np.where(np.abs(modes.real) > tiny, modes.real, 0) + 1j * np.where(
-        np.abs(modes.imag) > tiny, modes.imag, 0
-    )
+    real, imaginary = (np.where(np.abs(part) > tiny, part, 0) for part in (modes.real, modes.imag))
+    modes = real + 1j * imaginary
     neutral = np.flatnonzero(modes == 0)[:family]
     leading = np.delete(modes, neutral).real.max(initial=-np.inf)
     return Equilibrium(

@@ -14,13 +14,8 @@ class Formulas(list[dict[str, Any]]):
     def _repr_latex_(self) -> str:
         import sympy
 
-        rows = [
-            "&"
-            + r", \quad ".join(
-                f"{latex.symbol(name)} = {sympy.latex(value)}" for name, value in state.items()
-            )
-            for state in self
-        ]
+        states = [[f"{latex.symbol(name)} = {sympy.latex(size)}" for name, size in s.items()] for s in self]
+        rows = ["&" + r", \quad ".join(sizes) for sizes in states]
         return r"$$\begin{aligned}" + r" \\[1ex] ".join(rows) + r"\end{aligned}$$"
 
 

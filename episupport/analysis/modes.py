@@ -13,7 +13,8 @@ from episupport.errors import InputError
 from episupport.models.display import Table, Tabular
 from episupport.models.model import Model
 from episupport.models.schedule import Params
-from episupport.models.values import Array, check_stored, floats, named, non_negative, positive, whole
+from episupport.models.values import Array, check_stored, floats, positive, whole
+from episupport.numerics.spatial import coefficients
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,8 +80,7 @@ def dispersion(
     """
     require_autonomous(model)
     f, u = model.rhs(params), model.state(at.state if isinstance(at, Equilibrium) else at)
-    given = named(diffusion, "diffusion", "compartment", model.compartments)
-    D = np.array([non_negative(given.get(c, 0), f"The diffusion of {c}") for c in model.compartments])
+    D = coefficients(model, diffusion)
     inflow, outflow = gross_flows(model, np.array(f.values), u)
     # Loose enough for a state copied from a printed table.
     if (moving := ~(np.abs(inflow - outflow) <= 1e-3 * (inflow + outflow))).any():

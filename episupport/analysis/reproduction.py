@@ -119,11 +119,8 @@ def next_generation(
     require_autonomous(model)
     chosen = (new_infections,) if isinstance(new_infections, str) else new_infections
     infected, new = _roles(model, None if chosen is None else tuple(chosen))
-    sizes = (
-        {}
-        if at is None
-        else {c: v for c, v in zip(model.compartments, model.state(at), strict=True) if c in at}
-    )
+    given = {} if at is None else at
+    sizes = {c: v for c, v in zip(model.compartments, model.state(given), strict=True) if c in given}
     if ill := [name for name in infected if sizes.pop(name, 0)]:
         raise InputError(
             f"at must be a disease-free state, but it has people in {listing(ill)}. Leave them out."

@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from episupport.errors import FitWarning, InputError, warn
 from episupport.fitting.observations import label
-from episupport.fitting.profile import probability
 from episupport.fitting.search import optimise
 from episupport.models.display import Table, Tabular
-from episupport.models.values import Array, check_stored, whole
+from episupport.models.values import Array, check_stored, probability, whole
 from episupport.numerics.progress import progress
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ FLAT = 2e-5
 
 def noise_level(y: Array, best: Optimum) -> float:
     """The standard deviation of a residual: 1 under a count likelihood, and estimated under least squares."""
-    if type(best.loss) is not LeastSquares:
+    if not isinstance(best.loss, LeastSquares):
         return 1.0
     return float(np.sqrt(np.sum((y - best.mean) ** 2) / max(1, len(y) - len(best.x))))
 

@@ -6,6 +6,7 @@ likelihoods these are deviance residuals: their squares add up to -2 log L, less
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -29,13 +30,27 @@ def _signed_root(half_deviance: Array, sign: Array) -> Array:
     return root
 
 
-@dataclass(frozen=True)
-class LeastSquares:
+class Loss(Protocol):
+    title: ClassVar[str]
+    nuisance: ClassVar[int] = 1
+    """Parameters of the noise itself, which AIC counts."""
+
+    def residuals(self, y: Array, mean: Array) -> Array: ...
+
+    def log_likelihood(self, y: Array, mean: Array) -> float: ...
+
+    def noise(self, y: Array, fitted: Array, free: int, mean: Array, rng: np.random.Generator) -> Array:
+        """Counts that could have been seen about `mean`, judging by how `y` scatters about `fitted`."""
+
+    def tuned(self, y: Array, mean: Array) -> "Loss":
+        """The same loss with its own parameter, if any, at its best for these predictions."""
+        return self
+
+
+class LeastSquares(Loss):
     """Normal errors of one unknown size."""
 
     title = "least squares"
-    nuisance = 1
-    """Parameters of the noise itself, which AIC counts."""
 
     def residuals(self, y: Array, mean: Array) -> Array:
         return y - mean
@@ -44,18 +59,12 @@ class LeastSquares:
         variance = max(float(np.mean((y - mean) ** 2)), 1e-300)
         return -len(y) / 2 * (math.log(2 * math.pi * variance) + 1)
 
-    def tuned(self, y: Array, mean: Array) -> "Loss":
-        """The same loss with its own parameter, if any, at its best for these predictions."""
-        return self
-
     def noise(self, y: Array, fitted: Array, free: int, mean: Array, rng: np.random.Generator) -> Array:
-        """Counts that could have been seen about `mean`, judging by how `y` scatters about `fitted`."""
         errors = (y - fitted - np.mean(y - fitted)) * math.sqrt(len(y) / (len(y) - free))
         return mean + rng.choice(errors, size=mean.shape)
 
 
-@dataclass(frozen=True)
-class Poisson(LeastSquares):
+class Poisson(Loss):
     """Independent counts whose variance equals their mean."""
 
     title = "Poisson likelihood"
@@ -75,7 +84,7 @@ class Poisson(LeastSquares):
 
 
 @dataclass(frozen=True)
-class NegativeBinomial(LeastSquares):
+class NegativeBinomial(Loss):
     """Independent counts with variance mean + mean² / k. The dispersion k is estimated too."""
 
     k: float = 10.0
@@ -92,7 +101,7 @@ class NegativeBinomial(LeastSquares):
         ways = -betaln(y + 1, k) - np.log(y + k)
         return float(np.sum(ways - k * np.log1p(mean / k) - y * np.log1p(k / mean)))
 
-    def tuned(self, y: Array, mean: Array) -> "Loss":
+    def tuned(self, y: Array, mean: Array) -> Loss:
         from scipy.optimize import minimize_scalar
 
         best = minimize_scalar(
@@ -108,7 +117,6 @@ class NegativeBinomial(LeastSquares):
         return np.asarray(rng.negative_binomial(k, k / (k + np.maximum(mean, LEAST_MEAN))), dtype=float)
 
 
-Loss = LeastSquares
 LOSSES: dict[str, Loss] = {
     "least_squares": LeastSquares(),
     "poisson": Poisson(),

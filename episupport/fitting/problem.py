@@ -16,14 +16,13 @@ from episupport.errors import InputError
 from episupport.models.model import Model
 from episupport.models.schedule import Params, Schedule
 from episupport.models.values import Array
-from episupport.numerics.adaptive import solve_adaptively
+from episupport.numerics.adaptive import TOLERANCE, solve_adaptively
 from episupport.numerics.fixed import solve_in_steps
 from episupport.numerics.kernels import marcher
 from episupport.numerics.planning import Plan
 from episupport.numerics.steppers import Stepper, rk4
 from episupport.numerics.tracing import trace_own_step
 
-TOLERANCE = 1e-10
 MAX_SOLVER_STEPS = 20_000
 """Between two counts. Trial values that need more are treated as hopeless, so a fit always ends."""
 ADAPTIVE_COST = 6000
@@ -78,9 +77,8 @@ class Problem:
 
     @cached_property
     def _rows(self) -> tuple[Any, Any]:
-        return np.searchsorted(self.stops, self.t), None if self.since is None else np.searchsorted(
-            self.stops, self.since
-        )
+        beginnings = None if self.since is None else np.searchsorted(self.stops, self.since)
+        return np.searchsorted(self.stops, self.t), beginnings
 
     def counts(self, states: Array) -> Array:
         """The predicted counts, from the state at each of `stops`."""
@@ -93,12 +91,10 @@ class Problem:
         params, start = self.setting(x)
         u = np.array([start.get(name, 0.0) for name in self.solved.compartments])
         if self.method is None or self.dt is None:
-            return self.counts(
-                solve_adaptively(self.solved, params, u, self.stops, TOLERANCE, MAX_SOLVER_STEPS)
-            )
-        return self.counts(
-            solve_in_steps(self.solved, params, u, self.stops, self.method, self.dt, check=False)
-        )
+            states = solve_adaptively(self.solved, params, u, self.stops, TOLERANCE, MAX_SOLVER_STEPS)
+        else:
+            states = solve_in_steps(self.solved, params, u, self.stops, self.method, self.dt, check=False)
+        return self.counts(states)
 
     def shortcut(self, x: Array, evaluations: int, rtol: float = 1e-6) -> Shortcut | None:
         """A `predict` by compiled RK4, with a step that matches the adaptive solver at `x`.

@@ -13,7 +13,7 @@ from episupport.fitting.problem import REACH, Problem
 from episupport.fitting.search import Optimum, optimise, sensitivities
 from episupport.models.display import Table, Tabular
 from episupport.models.model import Model
-from episupport.models.values import Array, finite
+from episupport.models.values import Array, finite, probability
 
 Quantity = str | Callable[[dict[str, Any]], float]
 
@@ -33,12 +33,6 @@ class Profile(Tabular):
         return Table(["", "low", "high"], [[self.name, *self.interval]], digits=4)
 
 
-def probability(level: Any) -> float:
-    if not 0 < finite(level, "level") < 1:
-        raise InputError(f"level must be between 0 and 1, as in 0.95, not {level}.")
-    return float(level)
-
-
 class Profiler:
     """The profile of an unknown, in its logarithm, or of any function of the unknowns, as it stands."""
 
@@ -47,11 +41,7 @@ class Profiler:
 
         self.problem, self.y, self.best = problem, y, best
         self.name = quantity if isinstance(quantity, str) else "the quantity"
-        self.index = (
-            list(problem.guess).index(quantity)
-            if isinstance(quantity, str) and quantity in problem.guess
-            else None
-        )
+        self.index = next((k for k, name in enumerate(problem.guess) if name == quantity), None)
         self.function = _as_function(problem, quantity)
         spare, tail = len(y) - len(best.x), (1 + probability(level)) / 2
         if best.loss.nuisance and spare < 1:
@@ -89,18 +79,13 @@ class Profiler:
         """
         if strides not in self.visited:
             near = self.visited[min(self.visited, key=lambda other: abs(other - strides))][2]
-            target, weight = (
-                self.centre + strides * self.stride,
-                30 * self.noise / self.stride / max(1, abs(strides) / 3),
-            )
-            found = optimise(
-                self.problem,
-                self.y,
-                near.loss,
-                near.x,
-                lambda x: weight * (self.measure(x) - target),
-                self.shortcut,
-            )
+            target = self.centre + strides * self.stride
+            weight = 30 * self.noise / self.stride / max(1, abs(strides) / 3)
+
+            def pull(x: Array) -> float:
+                return weight * (self.measure(x) - target)
+
+            found = optimise(self.problem, self.y, near.loss, near.x, pull, self.shortcut)
             deviance = min(2 * (self.best.log_likelihood - found.log_likelihood), 1e12)
             self.visited[strides] = (self.measure(found.x), deviance, found)
         return self.visited[strides]
@@ -117,13 +102,11 @@ class Profiler:
                 )
                 return self._edge(side, value, stalled=abs(outer) <= 1e4)
             inner, outer = outer, 2 * outer
-        root = brentq(
-            lambda s: math.sqrt(max(self.visit(s)[1], 0)) - math.sqrt(self.cutoff),
-            inner,
-            outer,
-            xtol=1e-4,
-            rtol=1e-5,
-        )
+
+        def excess(strides: float) -> float:
+            return math.sqrt(max(self.visit(strides)[1], 0)) - math.sqrt(self.cutoff)
+
+        root = brentq(excess, inner, outer, xtol=1e-4, rtol=1e-5)
         return float(self.natural(self.visit(root)[0]))
 
     def _edge(self, side: int, value: float, stalled: bool) -> float:
@@ -147,9 +130,8 @@ class Profiler:
             inside = [
                 side * s for s, (_, deviance, _) in self.visited.items() if deviance < 1.01 * self.cutoff
             ]
-            for strides in np.linspace(
-                0, side * min(1.4 * max(inside), 3 / self.stride if self.index is not None else 40), 11
-            )[1:]:
+            reach = min(1.4 * max(inside), 40 if self.index is None else 3 / self.stride)
+            for strides in np.linspace(0, side * reach, 11)[1:]:
                 self.visit(float(strides))
         values, deviance = np.transpose(sorted(point[:2] for point in self.visited.values()))
         return Profile(self.name, self.natural(values), deviance, float(self.cutoff), interval)

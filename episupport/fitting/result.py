@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from episupport.errors import InputError
 from episupport.fitting.bootstrap import Bootstrap, bootstrap
-from episupport.fitting.losses import LeastSquares, NegativeBinomial
+from episupport.fitting.losses import NegativeBinomial, Poisson
 from episupport.fitting.observations import Clock
 from episupport.fitting.problem import Problem
 from episupport.fitting.profile import Profile, Profiler, Quantity
@@ -122,11 +122,11 @@ class Fit(Tabular):
         `quantity` is the name of an unknown, a formula such as ``"beta / gamma"``, or a function of the
         dictionary of parameters, such as ``lambda p: epi.r0(model, p)``.
         """
-        return Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level).interval()
+        return self._profiler(quantity, level).interval()
 
     def profile(self, quantity: Quantity, level: float = 0.95) -> Profile:
         """The curve behind `interval`, for `plot`."""
-        return Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level).profile()
+        return self._profiler(quantity, level).profile()
 
     def bootstrap(self, runs: int = 200, seed: int = 0) -> Bootstrap:
         """Refit to counts simulated from this fit, with the noise that its loss assumes."""
@@ -136,15 +136,13 @@ class Fit(Tabular):
         """A pandas table of the estimates, with profile intervals, and of any `derived` quantities."""
         import pandas as pd
 
-        rows = {
-            self._label(name): [value, *self.interval(name, level)] for name, value in self.estimates.items()
-        }
-        for name, quantity in (derived or {}).items():
-            profiler = Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level)
-            rows[name] = [float(profiler.natural(profiler.centre)), *profiler.interval()]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "low", "high"]).rename_axis(
-            "quantity"
-        )
+        quantities = {**{self._label(name): name for name in self.estimates}, **(derived or {})}
+        profilers = [self._profiler(quantity, level) for quantity in quantities.values()]
+        rows = [[float(p.natural(p.centre)), *p.interval()] for p in profilers]
+        return pd.DataFrame(rows, pd.Index(quantities, name="quantity"), ["estimate", "low", "high"])
+
+    def _profiler(self, quantity: Quantity, level: float) -> Profiler:
+        return Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level)
 
     def _at(self, times: ArrayLike) -> Problem:
         p, t = self._problem, increasing(self._clock.times(times))
@@ -172,7 +170,7 @@ class Fit(Tabular):
     def _remarks(self) -> list[str]:
         y, loss = self.cases.to_numpy(), self._best.loss
         spare = len(y) - len(self._best.x)
-        if type(loss) is LeastSquares or loss.nuisance or not spare:
+        if not isinstance(loss, Poisson) or not spare:
             return []
         ratio = np.sum(loss.residuals(y, self._best.mean) ** 2) / spare
         if ratio < 1 + 4 * np.sqrt(2 / spare):

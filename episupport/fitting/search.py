@@ -94,27 +94,16 @@ def _descend(problem: Problem, misses: Predict, x: Array, penalty: Penalty) -> t
         return seen[key].copy()
 
     def jacobian(move: Array) -> Array:
-        centre, steps = (
-            residuals(move),
-            np.where(origin + move + DIFFERENCE > problem.upper, -DIFFERENCE, DIFFERENCE),
-        )
+        centre = residuals(move)
+        steps = np.where(origin + move + DIFFERENCE > problem.upper, -DIFFERENCE, DIFFERENCE)
         return np.transpose([(residuals(move + step) - centre) / step.sum() for step in np.diag(steps)])
 
     # Starting from a move of zero makes the first trust region one factor of e wide.
     still, tolerances = np.zeros(len(x)), {"xtol": 1e-8, "ftol": 1e-11}
-    if (
-        problem.lower.max() == -REACH and problem.upper.min() == REACH
-    ):  # MINPACK is quicker, but knows no bounds
-        move, *_, status = leastsq(
-            residuals,
-            still,
-            Dfun=jacobian,
-            full_output=True,
-            diag=still + 1,
-            factor=1,
-            maxfev=MAX_ITERATIONS,
-            **tolerances,
-        )
+    # MINPACK is quicker, but knows no bounds.
+    if problem.lower.max() == -REACH and problem.upper.min() == REACH:
+        options = {"diag": still + 1, "factor": 1, "maxfev": MAX_ITERATIONS, **tolerances}
+        move, *_, status = leastsq(residuals, still, Dfun=jacobian, full_output=True, **options)
         return place(move), status != 5
     bounds = problem.lower - origin, problem.upper - origin
     result = least_squares(

@@ -31,8 +31,7 @@ def new_cases(cumulative: Any) -> Any:
         worst = f"the largest by {-falls.min():,.10g} at {label(falls.idxmin())}"
         where = listing(map(label, falls.index))
         warn(
-            f"The total falls {len(falls)} time(s), {worst}. These counts are negative: {where}.",
-            DataWarning,
+            f"The total falls {len(falls)} time(s), {worst}. These counts are negative: {where}.", DataWarning
         )
     if (gaps := new.index[steps > 1.2 * steps.min()]).size:
         warn(
@@ -75,8 +74,6 @@ def weekly(daily: Any, ending: str = "Sunday", *, incomplete: bool = False) -> A
         )
     # NaN, and not a missing row, tells a fit that the next week's count does not cover this one too.
     totals = totals if incomplete else totals.mask(short)
-    return (
-        totals.loc[totals.first_valid_index() : totals.last_valid_index()]
-        if totals.notna().any()
-        else totals.dropna()
-    )
+    if totals.isna().all():
+        return totals.dropna()
+    return totals.loc[totals.first_valid_index() : totals.last_valid_index()]

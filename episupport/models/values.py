@@ -42,6 +42,12 @@ def non_negative(value: Any, what: str) -> float:
     return result
 
 
+def probability(level: Any) -> float:
+    if not 0 < finite(level, "level") < 1:
+        raise InputError(f"level must lie between 0 and 1, as in 0.95, not {level}.")
+    return float(level)
+
+
 def whole(value: Any, what: str, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number, {least} or more, not {value!r:.60}.")

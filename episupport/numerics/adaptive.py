@@ -68,22 +68,13 @@ def _lsoda(f: Any, u: Array, stops: Array, tol: float, longest: float, max_steps
     sizes = [abs(value) for value in u.tolist()]
     floor = 1e-3 * tol * min((size for size in sizes if size > 1e-50), default=1.0)
     relative = [SMALLEST if size > SMALLEST else floor for size in sizes]
+    limits = {"hmax": longest, "mxstep": max_steps, "tcrit": stops[-1:] if longest else None}
     # A compartment that runs dry in finite time defeats a relative tolerance; then an absolute one is right.
     for atol in (relative, [floor] * len(sizes)):
         with warnings.catch_warnings():
             warnings.simplefilter("error", ODEintWarning)
             try:
-                states: Array = odeint(
-                    f,
-                    u,
-                    stops,
-                    tfirst=True,
-                    rtol=tol,
-                    atol=atol,
-                    hmax=longest,
-                    mxstep=max_steps,
-                    tcrit=stops[-1:] if longest else None,
-                )
+                states: Array = odeint(f, u, stops, tfirst=True, rtol=tol, atol=atol, **limits)
             except ODEintWarning:
                 continue
         lowest = states.min()

@@ -102,26 +102,6 @@ class Grid:
             return {"x": self.x}
         return dict(zip("xy", np.meshgrid(self.x, self.y, indexing="ij"), strict=True))
 
-    def sample(self, profile: Any, what: str = "The profile") -> Array:
-        """A value at every node, from a number, an array, or a function of the coordinates."""
-        if callable(profile):
-            points = list(self.coordinates().values())
-            try:
-                profile = profile(*points)
-            except (TypeError, ValueError):  # written for one point at a time, with `if` or `math`
-                try:
-                    profile = np.vectorize(profile, otypes=[float])(*points)
-                except TypeError as error:
-                    raise InputError(
-                        f"{what} must be a function of {' and '.join(self.coordinates())}: {error}"
-                    ) from error
-        values = floats(profile, what)
-        if values.shape not in ((), self.shape):
-            raise InputError(f"{what} has shape {values.shape}, but the grid's is {self.shape}.")
-        if not np.isfinite(values).all():
-            raise InputError(f"{what} is NaN or infinite at some node.")
-        return np.array(np.broadcast_to(values, self.shape), order="C")
-
     def integrate(self, values: ArrayLike) -> Any:
         """The integral over the grid, along the last axes, by the trapezoidal rule.
 
@@ -143,6 +123,27 @@ class Grid:
         given = [value[0] if len(value) == 1 else value for value in (self.lower, self.upper, self.shape)]
         ends = self.ends[0] if self.ends[0] == self.ends[1] else self.ends
         return "Grid({}, {}, nodes={}{})".format(*given, "" if ends is None else f", ends={ends}")
+
+
+def sample(grid: Grid, profile: Any, what: str) -> Array:
+    """A value at every node, from a number, an array, or a function of the coordinates."""
+    if callable(profile):
+        points = list(grid.coordinates().values())
+        try:
+            profile = profile(*points)
+        except (TypeError, ValueError):  # written for one point at a time, with `if` or `math`
+            try:
+                profile = np.vectorize(profile, otypes=[float])(*points)
+            except TypeError as error:
+                raise InputError(
+                    f"{what} must be a function of {' and '.join(grid.coordinates())}: {error}"
+                ) from error
+    values = floats(profile, what)
+    if values.shape not in ((), grid.shape):
+        raise InputError(f"{what} has shape {values.shape}, but the grid's is {grid.shape}.")
+    if not np.isfinite(values).all():
+        raise InputError(f"{what} is NaN or infinite at some node.")
+    return np.array(np.broadcast_to(values, grid.shape), order="C")
 
 
 def _items(given: Any) -> list[Any]:

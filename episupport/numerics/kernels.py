@@ -161,10 +161,8 @@ def node_stepper(program: Program, varying: tuple[int, ...]) -> Kernel:
                 BODY
                 EACH_RESULT row{k}[j] = {result}
     """
-    plain, loops = (
-        define(with_fields(in_numpy, ""), ON_ARRAYS),
-        define(with_fields(in_loops, ", j"), ON_ARRAYS),
-    )
+    plain = define(with_fields(in_numpy, ""), ON_ARRAYS)
+    loops = define(with_fields(in_loops, ", j"), ON_ARRAYS)
     return Kernel(plain, lambda jit: jit(loops), cost=len(program.lines))
 
 

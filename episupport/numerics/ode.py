@@ -12,7 +12,7 @@ from episupport.models.values import check_stored, increasing, positive
 from episupport.numerics.adaptive import TOLERANCE, solve_adaptively
 from episupport.numerics.fixed import require_stepper, solve_in_steps
 from episupport.numerics.planning import check_steps
-from episupport.numerics.solution import Solution
+from episupport.numerics.solution import Solution, count_flow
 from episupport.numerics.stability import warn_impossible
 from episupport.numerics.steppers import Stepper
 
@@ -81,6 +81,5 @@ def solve(
             raise InputError("tol belongs to the adaptive solver. A fixed-step method takes dt alone.")
         u = solve_in_steps(model, params, u0, t, method, check_steps(t, dt))
     state = dict(zip(model.compartments, u0, strict=True))
-    return Solution(
-        model, t, u, partial(solve, params=params, start=state, times=t, method=method, dt=dt, tol=tol)
-    )
+    job = {"params": params, "start": state, "times": t, "method": method, "dt": dt, "tol": tol}
+    return Solution(model, t, u, partial(count_flow, solve, model, **job))

@@ -14,11 +14,15 @@ from episupport.models.values import Array, check_stored, floats, increasing, no
 from episupport.numerics.progress import progress
 from episupport.numerics.propagators import Crossing, Propagator, relay, sweep
 
+
+def _sum_of_largest(change: Array) -> Any:
+    compartments = change.shape[1] if change.ndim > 1 else 1
+    return np.abs(change).reshape(len(change), compartments, -1).max(axis=(0, 2)).sum()
+
+
 NORMS: dict[str, Callable[[Array], Any]] = {
     "max": lambda change: np.abs(change).max(),
-    "sum": lambda change: (
-        np.abs(change).reshape(len(change), (*change.shape, 1)[1], -1).max(axis=(0, 2)).sum()
-    ),
+    "sum": _sum_of_largest,
 }
 
 
@@ -54,7 +58,7 @@ class Parareal(Tabular):
 
     def _table(self) -> Table:
         title = f"{'Converged' if self.converged else 'Did not converge'} on {len(self.t) - 1} slices"
-        return Table(["correction", "change"], list(enumerate(self.changes, start=1)), title, digits=2)
+        return Table(["correction", "change"], list(enumerate(self.changes, start=1)), title, digits=3)
 
 
 def parareal(

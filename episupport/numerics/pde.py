@@ -15,7 +15,7 @@ from episupport.numerics import stability
 from episupport.numerics.fixed import require_finite_rates
 from episupport.numerics.grid import Grid
 from episupport.numerics.planning import Plan, check_steps, keep, segments
-from episupport.numerics.solution import Run
+from episupport.numerics.solution import Run, count_flow
 from episupport.numerics.spatial import SpatialProblem
 
 BATCH = 1 << 24
@@ -111,11 +111,10 @@ def solve_pde(
         u, longest = states[-1], max(longest, float(plan.size.max()))
     if longest and not _warn_if_unstable(problem, t, result, longest):
         stability.warn_impossible(model, t, result, longest)
-    again = partial(
-        solve_pde, params=dict(params), start=dict(zip(model.compartments, result[0].copy(), strict=True)),
-        times=t, grid=grid, diffusion=dict(diffusion), dt=dt, method=method, theta=theta,
-    )  # fmt: skip
-    return SpatialSolution(model, t, result, again, grid)
+    state = dict(zip(model.compartments, result[0].copy(), strict=True))
+    job = {"params": dict(params), "start": state, "times": t, "grid": grid, "diffusion": dict(diffusion)}
+    count = partial(count_flow, solve_pde, model, **job, dt=dt, method=method, theta=theta)
+    return SpatialSolution(model, t, result, count, grid)
 
 
 def _warn_if_unstable(problem: SpatialProblem, t: Array, result: Array, dt: float) -> bool:

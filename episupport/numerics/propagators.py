@@ -41,18 +41,15 @@ class Propagator:
         self._params, self._method, self._space = params, method, space
         self._shape = (len(model.compartments), *(space.grid.shape if space else ()))
         self._nodes = space.grid.size if space else 1
-        self._scheduled = any(isinstance(value, Schedule) for value in params.values())
-        latest = max(
-            (value.times[-1] for value in params.values() if isinstance(value, Schedule)), default=0.0
-        )
+        changes = [value.times[-1] for value in params.values() if isinstance(value, Schedule)]
+        self._scheduled, latest = bool(changes), max(changes, default=0.0)
         self._values = np.array(model.values(params, latest))
         self._program: Program | None = None
         self._warned = False
-        if (
-            space is None
-            and first_step(RightHandSide(model, self._values), method, latest, np.ones(self._shape), 1e-6)[1]
-        ):
-            self._program = trace_step(model, method)
+        if space is None:
+            f = RightHandSide(model, self._values)
+            _, forgetful = first_step(f, method, latest, np.ones(self._shape), 1e-6)
+            self._program = trace_step(model, method) if forgetful else None
 
     def state(self, start: Mapping[str, Any]) -> Array:
         """The array that stands for a dictionary of compartments."""
@@ -63,10 +60,8 @@ class Propagator:
         self._check(times, u)
         batch = max(1, BATCH // self._nodes)
         for stops in segments(self._params, times):
-            plan, values = (
-                Plan.between(stops, (t1 - t0) / self.steps, batch),
-                self.model.values(self._params, stops[0]),
-            )
+            plan = Plan.between(stops, (t1 - t0) / self.steps, batch)
+            values = self.model.values(self._params, stops[0])
             for _, states in plan.run(self._marcher(plan.steps), np.array(values), u, batch):
                 u = states[-1]
         return u
@@ -88,11 +83,9 @@ class Propagator:
     def _marcher(self, steps: int) -> Advance:
         if self._space:
             return self._space.marcher(steps)
-        return (
-            kernels.marcher(self._program).ready_for(steps)
-            if self._program
-            else plain_marcher(self.model, self._method)
-        )
+        if self._program:
+            return kernels.marcher(self._program).ready_for(steps)
+        return plain_marcher(self.model, self._method)
 
     def _for_slices(self, count: int) -> Crossing:
         """The propagator without its checks and planning, for calls in a tight loop."""
@@ -185,9 +178,9 @@ def _one_by_one(cross: Crossing, times: Array, starts: Array) -> Array:
 
 def _sweep_chunk(fine: Crossing, times: Array, starts: Array) -> Array:
     with np.errstate(all="ignore"):
-        return (
-            fine._sweep(times, starts) if isinstance(fine, Propagator) else _one_by_one(fine, times, starts)
-        )
+        if isinstance(fine, Propagator):
+            return fine._sweep(times, starts)
+        return _one_by_one(fine, times, starts)
 
 
 def sweep(

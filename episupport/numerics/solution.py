@@ -19,23 +19,28 @@ class Run(Tabular):
 
     model: Model
     t: Array
-    u: Array
-    """All of the states: times along the first axis, compartments along the second."""
-    _rerun: Callable[[Model], Run]
-    """Solves the same problem for this model with a counter added."""
+    u: Any
+    """All of the states. The axes are any runs, then the times, the compartments, and any nodes."""
+    _count: Callable[[str], Any]
+    """Does the same job again, counting the people who take a flow."""
 
-    def __getitem__(self, compartment: str) -> Array:
+    def __getitem__(self, compartment: str) -> Any:
         return self.u[:, self.model.index(compartment)]
 
-    def flow(self, name: str) -> Array:
+    def flow(self, name: str) -> Any:
         """The people who have made a move, such as ``"S -> I"``, since the first time."""
-        counting = self.model.counting(name)
-        return self._rerun(counting)[counting.compartments[-1]]
+        return self._count(name)
 
     def _rows(self, values: Array) -> list[list[Any]]:
         """The first and last few times, with a row of `values` for each."""
         shown = range(len(self.t)) if len(self.t) <= 16 else [0, 1, 2, 3, 4, None, -3, -2, -1]
         return [["..."] * (values.shape[1] + 1) if k is None else [self.t[k], *values[k]] for k in shown]
+
+
+def count_flow(solver: Callable[..., Run], model: Model, name: str, /, **job: Any) -> Any:
+    """Solve again, with one more compartment that counts the flow."""
+    counting = model.counting(name)
+    return solver(counting, **job)[counting.compartments[-1]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

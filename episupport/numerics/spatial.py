@@ -10,11 +10,17 @@ from episupport.models.model import Model
 from episupport.models.schedule import Schedule
 from episupport.models.values import Array, finite, named, non_negative
 from episupport.numerics.diffusion import Operations, diagonals
-from episupport.numerics.grid import Grid
+from episupport.numerics.grid import Grid, sample
 from episupport.numerics.planning import Advance, Integers
 from episupport.numerics.schemes import THETA, Step, field_marcher
 from episupport.numerics.steppers import euler, rk4
 from episupport.numerics.tracing import trace_own_step
+
+
+def coefficients(model: Model, diffusion: Any) -> Array:
+    """Each compartment's diffusion coefficient, from a dictionary in which those left out are 0."""
+    given = named(diffusion, "diffusion", "compartment", model.compartments)
+    return np.array([non_negative(given.get(c, 0), f"The diffusion of {c}") for c in model.compartments])
 
 
 class SpatialProblem:
@@ -41,10 +47,7 @@ class SpatialProblem:
         self.theta = THETA[method] if theta is None else float(theta)
         self.splits = method in ("lie", "strang")
         self.stepper = rk4 if self.splits else euler
-        given = named(diffusion, "diffusion", "compartment", model.compartments)
-        self.D = np.array(
-            [non_negative(given.get(c, 0), f"The diffusion of {c}") for c in model.compartments]
-        )
+        self.D = coefficients(model, diffusion)
         self.movers = np.flatnonzero(self.D)
         self.shape = (len(self.D), *(1, *grid.shape)[-2:])
 
@@ -52,7 +55,7 @@ class SpatialProblem:
         place = {name: value for name, value in grid.coordinates().items() if name in model.parameters}
         self.params = model.given({**place, **params} if isinstance(params, Mapping) else params)
         profiles = {
-            name: grid.sample(value, f"The parameter {name}").ravel()
+            name: sample(grid, value, f"The parameter {name}").ravel()
             for name, value in self.params.items()
             if not isinstance(value, Schedule) and (callable(value) or np.ndim(value))
         }
@@ -79,7 +82,7 @@ class SpatialProblem:
         """The array (compartments, *grid.shape) for a dictionary of profiles."""
         given = named(start, "start", "compartment", self.model.compartments)
         u = np.array(
-            [self.grid.sample(given.get(c, 0), f"The start of {c}") for c in self.model.compartments]
+            [sample(self.grid, given.get(c, 0), f"The start of {c}") for c in self.model.compartments]
         )
         u.put(self.held, self.held_at)
         for name, profile in zip(self.model.compartments, u, strict=True):
@@ -114,26 +117,14 @@ class SpatialProblem:
         if (step := self._steps.get(key)) is None:
             dirichlet = (self.grid.ends[0] is not None, self.grid.ends[1] is not None)
             r = np.outer(self.D[self.movers] * dt, [self.grid.spacing[-1] ** -2, self.grid.spacing[0] ** -2])
-            factors = [
-                on.stack(
-                    [
-                        on.factor(diagonals(self.theta * number, n, dirichlet))
-                        for number in column
-                        if self.theta and n > 1
-                    ]
-                )
-                for column, n in zip(r.T, self.shape[:0:-1], strict=True)
-            ]
-            step = Step(
-                self.theta,
-                self.method == "strang",
-                self.movers,
-                r,
-                factors[0],
-                factors[1],
-                self.held,
-                self.held_at,
-            )
+
+            def factors(ratios: Array, nodes: int) -> Any:
+                implicit = self.theta * ratios if self.theta and nodes > 1 else ()
+                return on.stack([on.factor(diagonals(ratio, nodes, dirichlet)) for ratio in implicit])
+
+            along, across = factors(r[:, 0], self.shape[2]), factors(r[:, 1], self.shape[1])
+            symmetric = self.method == "strang"
+            step = Step(self.theta, symmetric, self.movers, r, along, across, self.held, self.held_at)
             if len(self._steps) > 8:
                 self._steps.clear()
             self._steps[key] = step

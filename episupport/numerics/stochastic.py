@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from episupport.errors import InputError, listing
-from episupport.models.display import Table, Tabular
+from episupport.models.display import Table
 from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
 from episupport.models.values import Array, check_stored, increasing, whole
@@ -19,6 +19,7 @@ from episupport.numerics import events
 from episupport.numerics.adaptive import LOOKS
 from episupport.numerics.planning import Integers, segments
 from episupport.numerics.progress import progress
+from episupport.numerics.solution import Run
 
 MAX_EVENTS = 10**10
 """In one call: some minutes, compiled."""
@@ -27,7 +28,7 @@ MAX_PEOPLE = 10**15
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ensemble(Tabular):
+class Ensemble(Run):
     """The result of `simulate`. ``runs["I"]`` has a row for each run and a column for each time.
 
     Examples
@@ -41,19 +42,8 @@ class Ensemble(Tabular):
     array([5, 5])
     """
 
-    model: Model
-    t: Array
-    u: Integers
-    """All of the states, with axes for the run, the time and the compartment."""
-    _count: Callable[[Sequence[int]], Integers]
-    """Repeats the same runs, counting the people who take some flows."""
-
     def __getitem__(self, compartment: str) -> Integers:
         return self.u[:, :, self.model.index(compartment)]
-
-    def flow(self, name: str) -> Integers:
-        """The people who have made a move, such as ``"S -> I"``, since the first time, in each run."""
-        return self._count(self.model.find_flows(name))[:, :, -1]
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each run and time, and a column for each compartment."""
@@ -107,10 +97,8 @@ def simulate(
     """
     require_model(model)
     t, u0, params = increasing(times), model.state(start), model.given(params)
-    runs, seeds = (
-        whole(runs, "runs"),
-        np.random.SeedSequence(None if seed is None else whole(seed, "seed", 0)),
-    )
+    runs = whole(runs, "runs")
+    seeds = np.random.SeedSequence(None if seed is None else whole(seed, "seed", 0))
     check_stored(runs * t.size * u0.size)
     people = dict(zip(model.compartments, u0.tolist(), strict=True))
     if broken := [f"{name} = {value}" for name, value in people.items() if value % 1]:
@@ -118,14 +106,15 @@ def simulate(
     if u0.max() > MAX_PEOPLE:
         raise InputError(f"A compartment can hold {MAX_PEOPLE:.0e} people at most, not {u0.max():.3g}.")
 
-    count = partial(_sample, model, params, u0, t, runs, seeds)
-    return Ensemble(model, t, count(()), count)
+    sample = partial(_sample, model, params, u0, t, runs, seeds)
+    return Ensemble(model, t, sample(None), sample)
 
 
 def _sample(
-    model: Model, params: Params, u0: Array, t: Array, runs: int, seeds: Any, counted: Sequence[int]
+    model: Model, params: Params, u0: Array, t: Array, runs: int, seeds: Any, flow: str | None
 ) -> Integers:
-    """The states of every run, with a last column for the `counted` flows if there are any."""
+    """The states of every run, or the people who have taken `flow` in the very same runs."""
+    counted = [] if flow is None else model.find_flows(flow)
     pieces, rng = list(segments(params, t)) or [t], np.random.default_rng(seeds)
     start = np.append(u0, [0, 0])
     slots: dict[str | None, int] = {name: k for k, name in enumerate(model.compartments)}
@@ -158,7 +147,7 @@ def _sample(
                 "so far from 0. Measure time from the start of the outbreak, or use solve."
             )
         if status == events.FINISHED:
-            return out
+            return out[:, :, -1] if counted else out
         if (done := done + budget) > MAX_EVENTS:
             break
     raise InputError(

@@ -12,8 +12,9 @@ from episupport.errors import InputError, listing
 from episupport.models.display import Table, Tabular
 from episupport.models.expressions import Expression
 from episupport.models.model import Model, require_model
-from episupport.models.values import Array, floats, named, non_negative, positive
+from episupport.models.values import Array, floats, named, positive
 from episupport.numerics.pde import SpatialSolution
+from episupport.numerics.spatial import coefficients
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,10 +81,10 @@ class Manufactured:
     _solution: dict[str, Expression]
 
     def exact(self, compartment: str, t: Any, x: Any, y: Any = 0.0) -> Array:
+        """The chosen solution at these times and places."""
         self.model.index(compartment)
-        return self._solution[compartment].evaluate({"t": t, "x": x, "y": y}) + np.zeros(
-            np.broadcast(t, x, y).shape
-        )
+        values = self._solution[compartment].evaluate({"t": t, "x": x, "y": y})
+        return values + np.zeros(np.broadcast(t, x, y).shape)
 
     @property
     def start(self) -> dict[str, Callable[..., Array]]:
@@ -124,7 +125,7 @@ def manufactured(model: Model, solution: Mapping[str, Any], diffusion: Mapping[s
 
     require_model(model)
     given = named(solution, "solution", "compartment", model.compartments)
-    coefficients = named(diffusion, "diffusion", "compartment", model.compartments)
+    spreads = map(number, coefficients(model, diffusion).tolist())
     x, y, t = sympy.symbols("x y t")
     chosen = {}
     for name in model.compartments:
@@ -136,8 +137,7 @@ def manufactured(model: Model, solution: Mapping[str, Any], diffusion: Mapping[s
             )
         chosen[sympy.Symbol(name)] = value.xreplace({s: sympy.Symbol(s.name) for s in value.free_symbols})
     sources = {}
-    for (symbol, u), reaction in zip(chosen.items(), model.equations(), strict=True):
-        D = number(non_negative(coefficients.get(symbol.name, 0), f"The diffusion of {symbol}"))
+    for (symbol, u), reaction, D in zip(chosen.items(), model.equations(), spreads, strict=True):
         sources[symbol.name] = u.diff(t) - D * (u.diff(x, 2) + u.diff(y, 2)) - reaction.xreplace(chosen)
 
     def flows(rates: Mapping[Any, Any]) -> str:

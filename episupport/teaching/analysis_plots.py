@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from episupport.analysis.continuation import Continuation
-from episupport.analysis.equilibria import Equilibria, Equilibrium
+from episupport.analysis.equilibria import Equilibria, Equilibrium, deciding
 from episupport.analysis.modes import Dispersion
 from episupport.analysis.threshold import ThresholdCurve
 from episupport.errors import InputError
@@ -23,14 +23,8 @@ def eigenvalues(result: Equilibrium | Equilibria, ax: Axes, **style: Any) -> Non
     """The eigenvalues in the complex plane, but for structural zeros. Any to the right of the axis grow."""
     points = [result] if isinstance(result, Equilibrium) else result
     for k, point in enumerate(points):
-        modes = np.delete(point.eigenvalues, np.flatnonzero(point.eigenvalues == 0)[: point.structural_zeros])
-        look = {
-            "marker": "osD^v"[k % 5],
-            "linestyle": "",
-            "markersize": 7,
-            "label": f"{point.stability} equilibrium",
-        }
-        ax.plot(modes.real, modes.imag, **{**look, **style})
+        modes, look = deciding(point), {"markersize": 7, "label": f"{point.stability} equilibrium"}
+        ax.plot(modes.real, modes.imag, **{"marker": "osD^v"[k % 5], "linestyle": "", **look, **style})
     ax.axhline(0, color="black", linewidth=0.8)
     ax.axvline(0, color="black", linewidth=0.8)
     ax.set(xlabel="real part (per unit time)", ylabel="imaginary part (per unit time)")
@@ -71,12 +65,9 @@ def bifurcation_diagram(result: Continuation, ax: Axes, only: Names = None) -> N
                 ax.plot(branch.values, np.where(shown, branch[name], np.nan), style, color=tint, label=label)
                 label = None
     for kind, marker in (("transcritical", "o"), ("fold", "s"), ("hopf", "D")):
-        if points := [
-            (point.value, point.state[name]) for point in result.bifurcations if point.kind == kind
-        ]:
-            ax.plot(
-                *np.transpose(points), marker, color="black", label=kind.replace("hopf", "Hopf"), zorder=3
-            )
+        if points := [(p.value, p.state[name]) for p in result.bifurcations if p.kind == kind]:
+            label = kind.replace("hopf", "Hopf")
+            ax.plot(*np.transpose(points), marker, color="black", label=label, zorder=3)
     ax.set(xlabel=maths(result.parameter), ylabel=f"{maths(name)} at equilibrium")
     legend(ax)
 
@@ -86,7 +77,14 @@ def threshold(result: ThresholdCurve, ax: Axes) -> None:
     x, y = result.axes
     ax.contourf(x, y, result.r0.T, [0, 1], colors=[colour("R")], alpha=0.2)
     levels = [level for level in MaxNLocator(7).tick_values(result.r0.min(), result.r0.max()) if level != 1]
-    ax.clabel(ax.contour(x, y, result.r0.T, levels, colors="grey", linewidths=0.8), fontsize=8)
+    lines = ax.contour(x, y, result.r0.T, levels, colors="grey", linewidths=0.8)
+    # Each label goes where its curve is furthest from the frame.
+    corner, size = np.array([x[0], y[0]]), np.array([np.ptp(x), np.ptp(y)])
+    curves = [np.asarray(path.vertices) for path in lines.get_paths() if len(path)]
+    offsets = [np.abs((curve - corner) / size - 0.5).max(axis=1) for curve in curves]
+    spots = [curve[away.argmin()] for curve, away in zip(curves, offsets, strict=True) if away.min() < 0.48]
+    if spots:
+        ax.clabel(lines, fontsize=8, manual=spots)
     if len(result.curve):
         ax.contour(x, y, result.r0.T, [1], colors="black")
         ax.plot([], [], color="black", label=r"$\mathcal{R}_0 = 1$")

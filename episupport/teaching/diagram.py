@@ -59,13 +59,7 @@ def _route(
     right = ((b[1] - a[1]) / length, (a[0] - b[0]) / length)
     if cell_a[0] == cell_b[0]:
         # A step back passes under the row, and longer jumps arch over what lies between.
-        height = (
-            0.0
-            if span == 1
-            else -0.3
-            if span == -1
-            else 0.55 + 0.17 * abs(span) + 0.4 * (two_way and span < 0)
-        )
+        height = {1: 0.0, -1: -0.3}.get(span, 0.55 + 0.17 * abs(span) + 0.4 * (two_way and span < 0))
         return -height * math.copysign(1, span), (0, -1 if span == -1 else 1)
     if two_way or span == 0:
         return (0.45 if span == 0 else 0.2), right

@@ -73,24 +73,10 @@ def profile(result: Profile, ax: Axes, **style: Any) -> None:
 
 def band(result: Band, ax: Axes, data: bool = True) -> None:
     tint, times = observed_colour(result.fit), result.expected.index
-    ax.fill_between(
-        times,
-        result.low,
-        result.high,
-        color=tint,
-        alpha=0.18,
-        linewidth=0,
-        label=f"{result.level:.0%} of counts",
-    )
-    ax.fill_between(
-        times,
-        result.curve_low,
-        result.curve_high,
-        color=tint,
-        alpha=0.35,
-        linewidth=0,
-        label=f"{result.level:.0%} of curves",
-    )
+    bands = [("counts", result.low, result.high, 0.18), ("curves", result.curve_low, result.curve_high, 0.35)]
+    for what, low, high, alpha in bands:
+        label = f"{result.level:.0%} of {what}"
+        ax.fill_between(times, low, high, color=tint, alpha=alpha, linewidth=0, label=label)
     ax.plot(times, result.expected, color=tint, label="fit")
     if data:
         counts(result.fit.cases, ax, label="counts")
@@ -105,4 +91,4 @@ def residuals(best: Fit, ax: Axes) -> None:
     ax.vlines(best.cases.index, 0, values, color=observed_colour(best), linewidth=1)
     ax.plot(best.cases.index, values, "o", color=observed_colour(best))
     time_axis(ax, best.cases.index)
-    ax.set_ylabel("count minus fit (people)" if type(loss) is LeastSquares else "deviance residual")
+    ax.set_ylabel("count minus fit (people)" if isinstance(loss, LeastSquares) else "deviance residual")

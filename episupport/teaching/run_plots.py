@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from episupport.errors import InputError
 from episupport.models import latex
 from episupport.models.model import Model
-from episupport.models.values import finite, whole
+from episupport.models.values import probability, whole
 from episupport.numerics.solution import Solution
 from episupport.numerics.stochastic import Ensemble
 from episupport.teaching.style import colour
@@ -61,14 +61,8 @@ def phase(run: Solution, ax: Axes, only: Names = None, **style: Any) -> None:
     distance = np.cumsum(np.hypot(np.diff(x) / (np.ptp(x) or 1), np.diff(y) / (np.ptp(y) or 1)))
     if distance.size and distance[-1] > 0:
         k = np.searchsorted(distance, distance[-1] / 3)
-        head = {
-            "arrowstyle": "-|>",
-            "color": line.get_color(),
-            "mutation_scale": 16,
-            "shrinkA": 0,
-            "shrinkB": 0,
-        }
-        ax.annotate("", (x[k + 1], y[k + 1]), (x[k], y[k]), arrowprops=head)
+        head = {"arrowstyle": "-|>", "mutation_scale": 16, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", (x[k + 1], y[k + 1]), (x[k], y[k]), arrowprops={**head, "color": line.get_color()})
     ax.set(xlabel=f"{maths(names[0])} (people)", ylabel=f"{maths(names[1])} (people)")
     legend(ax)
 
@@ -82,10 +76,7 @@ def paths(
     level: float | None = 0.9,
 ) -> None:
     """The first few runs, over the median of all of them and a band that holds `level` of them at each time."""
-    if level is not None and not 0 < finite(level, "level") < 1:
-        raise InputError(
-            f"level must lie between 0 and 1, such as 0.9, or be None for no band. It is {level:g}."
-        )
+    level = None if level is None else probability(level)
     banded = level is not None and len(runs.u) > 1
     for name in chosen(runs.model, only):
         people, shade = runs[name], colour(name, runs.model.compartments)

@@ -53,13 +53,12 @@ class Canvas:
     def png(self) -> bytes:
         frame = [
             (
-                ax.get_xlim(),
-                ax.get_ylim(),
+                ax.axis(),
                 ax.get_xscale(),
                 ax.get_yscale(),
                 ax.get_xlabel(),
                 ax.get_ylabel(),
-                bool(ax.get_title()),
+                not ax.get_title(),
             )
             for ax in self.figure.axes
         ]
@@ -94,26 +93,18 @@ class Slider:
         self.image = ipywidgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
         self.message = ipywidgets.Label(layout={"height": "auto"}, style={"text_color": "#b00020"})
         self._redraw()
-        self.widget = ipywidgets.VBox(
-            [
-                ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"}),
-                self.image,
-                self.message,
-            ]
-        )
+        row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+        self.widget = ipywidgets.VBox([row, self.image, self.message])
         for control in controls.values():
             control.observe(self._redraw, "value")
 
     def _redraw(self, change: object = None) -> None:
-        axes = self._canvas.axes
+        axes, values = self._canvas.axes, {name: c.value for name, c in self.controls.items()}
         self._canvas.clear()
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", UserWarning)
-                self._draw(
-                    axes[0] if len(axes) == 1 else axes,
-                    **{name: c.value for name, c in self.controls.items()},
-                )
+                self._draw(axes[0] if len(axes) == 1 else axes, **values)
             self.image.value = self._canvas.png()
         except Exception as error:  # JupyterLab would show it only in its log
             self.message.value = f"{type(error).__name__}: {error}"
@@ -175,10 +166,8 @@ def _control(name: str, span: Sequence[Any], default: Any) -> Any:
     if not isinstance(span, tuple) or len(span) != 3:
         raise InputError(f"Give {name} a tuple (lowest, highest, step) or a list of choices.")
     low, high = (finite(end, f"An end of the range of {name}") for end in span[:2])
-    step, value = (
-        positive(span[2], f"The step of {name}"),
-        span[0] if default is inspect.Parameter.empty else default,
-    )
+    step = positive(span[2], f"The step of {name}")
+    value = span[0] if default is inspect.Parameter.empty else default
     if not low <= value <= high:
         raise InputError(f"The default {name}={value!r} is outside its range, {low:g} to {high:g}.")
     if all(isinstance(number, int) for number in (*span, value)):

@@ -132,7 +132,7 @@ def test_a_wave_decays_as_the_dispersion_relation_says():
 def published_splitting(condition, moving):
     """Euler, then explicit diffusion with the end nodes copied from their neighbours."""
     f, start = SEIJR.rhs(epi.sars.params(1)), epi.sars.start(condition)
-    states = [np.array([GRID.sample(start.get(name, 0)) for name in SEIJR.compartments])]
+    states = [np.array([start[name](GRID.x) if name in start else 0 * GRID.x for name in SEIJR.compartments])]
     for _ in range(1333):
         u = epi.euler(f, 0, states[-1], 0.03)
         if moving:

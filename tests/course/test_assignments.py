@@ -3,8 +3,8 @@
 import nbformat
 import pytest
 
-from episupport.teaching.copies import PLACEHOLDER
-from episupport.teaching.course import ASSIGNMENTS, find_assignments
+from episupport.teaching.course.converters import ASSIGNMENTS, find_assignments
+from episupport.teaching.course.copies import PLACEHOLDER
 
 NOTEBOOKS = find_assignments(ASSIGNMENTS)
 PERSONAL = {

@@ -7,9 +7,9 @@ import pytest
 
 import episupport as epi
 from episupport import cli
-from episupport.teaching import course
-from episupport.teaching.marks import Mark, write_marks
-from episupport.teaching.roster import read_roster
+from episupport.teaching.course import converters
+from episupport.teaching.course.marks import Mark, write_marks
+from episupport.teaching.course.roster import read_roster
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def test_a_bad_roster_is_refused(content, message, tmp_path):
 def test_bad_folders_are_refused_and_nothing_is_written(
     files, options, message, tmp_path, monkeypatch, capsys
 ):
-    monkeypatch.setattr(course, "require_nbgrader", lambda: None)
+    monkeypatch.setattr(converters, "require_nbgrader", lambda: None)
     monkeypatch.chdir(tmp_path)
     for name in files:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)

@@ -9,8 +9,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from episupport import cli
-from episupport.teaching.copies import PLACEHOLDER
-from episupport.teaching.course import ASSIGNMENTS, find_assignments
+from episupport.teaching.course.converters import ASSIGNMENTS, find_assignments
+from episupport.teaching.course.copies import PLACEHOLDER
 
 pytest.importorskip("nbgrader")
 NOTEBOOKS = find_assignments(ASSIGNMENTS)

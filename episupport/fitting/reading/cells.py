@@ -42,13 +42,9 @@ def kind(text: str) -> str:
     """One of "blank", "number", "date" and "text"."""
     if numerals.is_missing(text):
         return "blank"
-    return (
-        "number"
-        if numerals.readings(text) or COUNTED.fullmatch(text)
-        else "date"
-        if dates.written(text)
-        else "text"
-    )
+    if numerals.readings(text) or COUNTED.fullmatch(text):
+        return "number"
+    return "date" if dates.written(text) else "text"
 
 
 def looks_like_data(cells: list[str]) -> bool:
@@ -209,11 +205,8 @@ def _sheet(values: Any, formulas: Any) -> Iterator[Row]:
         if (count := count + len(pair[0]) + 1) > MAX_CELLS:
             raise InputError(f"The sheet has more than the limit of {MAX_CELLS:,} cells. Cut it down first.")
         # A formula that was never calculated has no value. Its text then shows up as not being a number.
-        if any(
-            cells := [
-                _text(formula if value is None else value) for value, formula in zip(*pair, strict=True)
-            ]
-        ):
+        cells = [_text(formula if value is None else value) for value, formula in zip(*pair, strict=True)]
+        if any(cells):
             yield Row(line, cells)
 
 

@@ -109,10 +109,8 @@ def week_start(year: int, week: int, calendar: str) -> datetime.datetime:
 def day_first(texts: Iterable[str], name: str) -> bool:
     """Whether a column's numeric dates put the day first, if any of them shows it."""
     found = {text: w for text in dict.fromkeys(texts) if (w := written(text)) and w.form == "either"}
-    days, months = (
-        [text for text, w in found.items() if w.a > 12],
-        [text for text, w in found.items() if w.b > 12],
-    )
+    days = [text for text, w in found.items() if w.a > 12]
+    months = [text for text, w in found.items() if w.b > 12]
     if days and months:
         raise InputError(
             f"{name} mixes two orders of day and month, as in {days[0]!r} and {months[0]!r}. Correct the file."

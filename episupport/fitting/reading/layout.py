@@ -88,9 +88,8 @@ def find_table(rows: list[Row], names: list[Any], spaced: bool) -> Sheet:
     def is_data(k: int) -> bool:
         """A row that starts with a word is a header, unless there is a better one above it."""
         found = in_place(body[k].cells)
-        under_a_header = k > 0 and in_place(body[k - 1].cells) == ["text"] * sum(
-            due in VALUES for due in kinds
-        )
+        all_words = ["text"] * sum(due in VALUES for due in kinds)
+        under_a_header = k > 0 and in_place(body[k - 1].cells) == all_words
         return bool(found) and (found[0] in VALUES or (under_a_header and "number" in found and not spaced))
 
     def is_typical(k: int) -> bool:

@@ -93,14 +93,10 @@ def read_cases(
         taken = [] if column is None else [table.find(column)]
         times = time_columns(table, time, taken)
         counted = taken or [_only_count(table, [*times, *filters])]
-        entries, name = (
-            list(_down(table, _chosen(table, filters), times, counted[0], delimiter)),
-            table.header[counted[0]],
-        )
-        time_names, other_times = (
-            [table.header[k] for k in times],
-            [row.cells[times[0]] for row in table.rows],
-        )
+        entries = list(_down(table, _chosen(table, filters), times, counted[0], delimiter))
+        name = table.header[counted[0]]
+        time_names = [table.header[k] for k in times]
+        other_times = [row.cells[times[0]] for row in table.rows]
         counted += times
     if all(numerals.is_missing(entry.text) for entry in entries):
         raise InputError(f"There are no counts in {name or 'those rows'}. Choose another column= or where=.")
@@ -120,11 +116,9 @@ def read_cases(
     groups: dict[Any, list[int]] = defaultdict(list)
     for k, moment in enumerate(moments):
         groups[moment].append(k)
-    if (
-        not total
-        and (crowded := next((m for m, group in groups.items() if len(group) > 1), None)) is not None
-    ):
-        raise _several_rows(table, crowded, [entries[k].row for k in groups[crowded]], counted)
+    for moment, group in groups.items():
+        if len(group) > 1 and not total:
+            raise _several_rows(table, moment, [entries[k].row for k in group], counted)
     present = {
         moment: [c for k in groups[moment] if (c := counts[k]) is not None] for moment in sorted(groups)
     }
@@ -184,14 +178,8 @@ def _check_width(table: Sheet, row: Row) -> None:
 
 def _down(table: Sheet, rows: list[Row], times: list[int], counted: int, delimiter: str) -> Iterator[Entry]:
     """The entries of a table with a row for each time. A row with neither a time nor a count is a note."""
-    last = next(
-        (
-            row.line
-            for row in reversed(table.rows)
-            if has_time(row, times) and not any(row.cells[len(table.header) :])
-        ),
-        0,
-    )
+    timed = (row for row in reversed(table.rows) if has_time(row, times))
+    last = next((row.line for row in timed if not any(row.cells[len(table.header) :])), 0)
     for row in rows:
         cells = row.cells
         note = (
@@ -230,9 +218,8 @@ def _across(table: Sheet, across: list[int], rows: list[Row], column: Any) -> tu
     for row in rows:
         _check_width(table, row)
     shared = [rows[0].cells[k] for k in labels if len({row.cells[k] for row in rows}) == 1]
-    return [Entry(row, (table.header[k],), row.cells[k]) for row in rows for k in across], ", ".join(
-        filter(None, shared)
-    )
+    entries = [Entry(row, (table.header[k],), row.cells[k]) for row in rows for k in across]
+    return entries, ", ".join(filter(None, shared))
 
 
 def _counts(entries: list[Entry], decimal: str) -> list[float | None]:

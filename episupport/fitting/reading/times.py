@@ -114,9 +114,8 @@ def read_times(
                 ) from None
     found = set(known.values())
     # The hour at which a daily report came out says nothing about the epidemic.
-    if isinstance(next(iter(found)), datetime.datetime) and len({moment.date() for moment in found}) == len(
-        found
-    ):
+    dated = isinstance(next(iter(found)), datetime.datetime)
+    if dated and len({moment.date() for moment in found}) == len(found):
         known = {parts: moment.replace(hour=0, minute=0, second=0) for parts, moment in known.items()}
     return [known[parts] for parts in cells]
 

@@ -11,10 +11,8 @@ from episupport.teaching.exercises import Answer
 
 
 def _fit(weeks: int, gamma: float, **options: Any) -> Any:
-    cases, guess = (
-        epi.dataset("spain_weekly").iloc[:weeks],
-        {"beta": gamma + 0.5, "I": 4000, **options.pop("guess", {})},
-    )
+    cases = epi.dataset("spain_weekly").iloc[:weeks]
+    guess = {"beta": gamma + 0.5, "I": 4000, **options.pop("guess", {})}
     setting: dict[str, Any] = {
         "observe": "S -> I",
         "start": {"S": 47e6},

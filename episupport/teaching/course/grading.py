@@ -8,9 +8,9 @@ from pathlib import Path
 import nbformat
 
 from episupport.errors import InputError
-from episupport.teaching import course
-from episupport.teaching.marks import Mark, write_marks
-from episupport.teaching.roster import check_identifiers
+from episupport.teaching.course import converters
+from episupport.teaching.course.marks import Mark, write_marks
+from episupport.teaching.course.roster import check_identifiers
 
 MARKS_FILE = "marks.csv"  # not grades.csv, which `nbgrader export` overwrites
 
@@ -61,8 +61,8 @@ def _grade_one(folder: Path, student: str, name: str, handed_in: Path | None) ->
     (folder / "submitted" / inside).parent.mkdir(parents=True)
     try:
         shutil.copyfile(handed_in, folder / "submitted" / inside)
-        course.convert("Autograde", folder, name, student)
-    except (course.ConversionFailed, OSError) as error:
+        converters.convert("Autograde", folder, name, student)
+    except (converters.ConversionFailed, OSError) as error:
         return replace(mark, status="failed", note=str(error)[:200])
     with Gradebook(database) as gradebook:
         notebook = gradebook.find_submission_notebook(name, name, student)
@@ -81,12 +81,12 @@ def _grade_one(folder: Path, student: str, name: str, handed_in: Path | None) ->
 def grade(
     submissions: Path,
     folder: Path,
-    source: Path = course.ASSIGNMENTS,
-    timeout: int = course.TIMEOUT,
+    source: Path = converters.ASSIGNMENTS,
+    timeout: int = converters.TIMEOUT,
     report: Callable[[Mark], object] = print,
 ) -> Path:
     """Grade submissions/STUDENT/NAME.ipynb in a new nbgrader course folder. Return the path of the CSV."""
-    course.require_nbgrader()
+    converters.require_nbgrader()
     folder = folder.resolve()
     if timeout < 1:
         raise InputError(f"The timeout must be at least 1 second, not {timeout}.")
@@ -94,7 +94,7 @@ def grade(
         raise InputError(f"{folder} exists already, and may hold marks. Name a new folder.")
     if set("*?[") & set(str(folder)):
         raise InputError(f"nbgrader cannot work in {folder}. Choose a path without *, ? or [.")
-    work, known = _find_submissions(submissions), course.find_assignments(source)
+    work, known = _find_submissions(submissions), converters.find_assignments(source)
     due = [path for path in known.values() if any(path.name in files for files in work.values())]
     if not due:
         names = ", ".join(path.name for path in known.values())
@@ -102,7 +102,7 @@ def grade(
             f"No student's folder in {submissions} holds any of {names}. Check the files' names."
         )
     folder.mkdir(parents=True, exist_ok=True)
-    course.set_up(folder, due, timeout)
+    converters.set_up(folder, due, timeout)
 
     def marks() -> Iterator[Mark]:
         for student, files in work.items():

@@ -7,8 +7,8 @@ from pathlib import Path
 import nbformat
 
 from episupport.errors import InputError
-from episupport.teaching import course
-from episupport.teaching.roster import read_roster
+from episupport.teaching.course import converters
+from episupport.teaching.course.roster import read_roster
 
 PLACEHOLDER = 'STUDENT = "example"'
 
@@ -27,12 +27,12 @@ def _personalise(released: nbformat.NotebookNode, student: str) -> str:
     return nbformat.writes(notebook) + "\n"
 
 
-def make_copies(roster: Path, folder: Path, source: Path = course.ASSIGNMENTS) -> tuple[int, int]:
+def make_copies(roster: Path, folder: Path, source: Path = converters.ASSIGNMENTS) -> tuple[int, int]:
     """Write folder/STUDENT/NAME.ipynb where there is none. Return how many were written, and how many kept."""
-    course.require_nbgrader()
-    students, assignments = read_roster(roster), course.find_assignments(source)
+    converters.require_nbgrader()
+    students, assignments = read_roster(roster), converters.find_assignments(source)
     with tempfile.TemporaryDirectory() as scratch:
-        course.set_up(Path(scratch), assignments.values(), gradebook=False)
+        converters.set_up(Path(scratch), assignments.values(), gradebook=False)
         released = {
             name: nbformat.read(Path(scratch, "release", name, path.name), as_version=4)
             for name, path in assignments.items()

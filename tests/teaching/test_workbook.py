@@ -5,7 +5,7 @@ import pytest
 import episupport as epi
 from episupport import cli
 from episupport.paths import NOTEBOOKS
-from episupport.workbook import RECORD, hand_out
+from episupport.teaching.workbook import RECORD, hand_out
 
 
 @pytest.fixture
