@@ -18,7 +18,7 @@ class ModelWarning(UserWarning):
 
 
 class ConvergenceWarning(UserWarning):
-    """An iteration stopped without reaching its answer."""
+    """An iteration or a search stopped without reaching its answer."""
 
 
 class FitWarning(UserWarning):

@@ -5,28 +5,31 @@ import inspect
 from pathlib import Path
 
 import episupport as epi
-from episupport.analysis.continuation import Bifurcation
+from episupport.analysis.branches import Bifurcation, Branch
 from episupport.analysis.reproduction import NextGeneration
 from episupport.analysis.routh import Routh
 from episupport.fitting.bootstrap import Bootstrap
+from episupport.models.exact import FinalSize, Peak
+from episupport.models.model import RightHandSide
+from episupport.models.parser import Flow
+from episupport.numerics.parareal import iterates
+from episupport.numerics.propagators import Propagator
+from episupport.numerics.verification import Manufactured
 from episupport.teaching import personal
 from episupport.teaching.exercises import Verdict
 from episupport.teaching.plotting import PICTURES
 
-RESULTS = [*PICTURES, Bifurcation, NextGeneration, Routh, Bootstrap, Verdict]
-MODEL_MEMBERS = [
-    "text",
-    "infected",
-    "compartments",
-    "parameters",
-    "flows",
-    "stoichiometry",
-    "counting",
-    "rhs",
-    "equations",
-    "jacobian",
-    "latex",
-]
+# Chapter 10 and the assignments import these from their modules.
+INNER = [iterates, personal.numbers, personal.uniforms]
+WHOLE = [epi.Grid, epi.Schedule, *PICTURES, Bifurcation, Branch, NextGeneration, Routh, Bootstrap]
+WHOLE += [Manufactured, Peak, FinalSize, Verdict]
+# The other members of these classes are for the package's own use.
+IN_PART = {
+    epi.Model: "text infected compartments parameters flows stoichiometry state counting rhs equations jacobian latex",
+    Flow: "source target name text",
+    RightHandSide: "jacobian",
+    Propagator: "state",
+}
 
 
 def exported():
@@ -53,18 +56,23 @@ def line(name, thing):
 
 
 def members(cls):
+    """In alphabetical order, but for a tuple, whose order is part of the promise."""
+    if hasattr(cls, "_fields"):
+        return cls._fields
     fields = [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
-    inherited = dir(list) + dir(tuple)
-    return sorted(name for name in {*fields, *dir(cls)} if not name.startswith("_") and name not in inherited)
+    found = {name for name in {*fields, *dir(cls)} if not name.startswith("_") and name not in dir(list)}
+    return sorted(found.intersection(IN_PART[cls].split()) if cls in IN_PART else found)
+
+
+def promised_members():
+    return [
+        (f"{c.__name__}.{name}", getattr(c, name, None)) for c in [*IN_PART, *WHOLE] for name in members(c)
+    ]
 
 
 def interface():
-    lines = [line(name, thing) for name, thing in exported()]
-    lines += [line(f"personal.{name}", getattr(personal, name)) for name in ("numbers", "uniforms")]
-    for cls in [epi.Model, epi.Grid, epi.Schedule, *RESULTS]:
-        names = MODEL_MEMBERS if cls is epi.Model else members(cls)
-        lines += [line(f"{cls.__name__}.{name}", getattr(cls, name, None)) for name in names]
-    return lines
+    inner = [(f"{function.__module__}.{function.__name__}", function) for function in INNER]
+    return [line(name, thing) for name, thing in [*exported(), *inner, *promised_members()]]
 
 
 def test_the_signatures_are_those_promised():
@@ -77,6 +85,10 @@ def test_every_public_function_has_an_example():
     assert [
         name for name, thing in functions if ">>>" not in (thing.__doc__ or "") and name not in errors
     ] == []
+
+
+def test_every_public_method_has_a_docstring():
+    assert [name for name, thing in promised_members() if callable(thing) and not thing.__doc__] == []
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import sys
 import textwrap
 import typing
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -25,6 +26,7 @@ SECTIONS = {
     "errors": "Errors and warnings",
 }
 PUBLIC = {name: getattr(episupport, name) for name in episupport.__all__}
+PROMISED = (Path(__file__).parents[2] / "tests" / "interface.txt").read_text(encoding="utf-8")
 
 
 def heading(title: str, rule: str = "-") -> str:
@@ -38,8 +40,8 @@ def entry(name: str, value: Any) -> str:
         return f".. autofunction:: {name}"
     if issubclass(value, Exception):
         return f".. autoexception:: {name}\n   :show-inheritance:"
-    inherited = "object, tuple, list, dict, Mapping, Sequence"
-    return f".. autoclass:: {name}\n   :members:\n   :undoc-members:\n   :inherited-members: {inherited}"
+    members = ", ".join(re.findall(rf"(?m)^{name}\.(\w+)", PROMISED))
+    return f".. autoclass:: {name}" + (f"\n   :members: {members}\n   :undoc-members:" if members else "")
 
 
 def results() -> list[type]:
@@ -64,12 +66,16 @@ def results() -> list[type]:
                 kind for name, kind in inspect.get_annotations(value).items() if not name.startswith("_")
             ]
             types += map(typing.get_args, getattr(value, "__orig_bases__", ()))
+        elif isinstance(value, property):
+            queue.append(value.fget)
         elif inspect.isfunction(value):
             types = [value.__annotations__.get("return")]
         new = [unseen.pop(name) for name in re.findall(r"\w+", str(types)) if name in unseen]
         found += new
         queue += new
-    return sorted(found, key=lambda kind: kind.__name__)
+    return sorted(
+        (kind for kind in found if f"\n{kind.__name__}." in PROMISED), key=lambda kind: kind.__name__
+    )
 
 
 def reference() -> Iterator[str]:

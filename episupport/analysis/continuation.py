@@ -3,46 +3,22 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from episupport.analysis.arclength import SPAN, Curve, value_at
-from episupport.analysis.equilibria import Equilibrium, Population, classify, conserved_totals, equilibria
+from episupport.analysis.branches import Bifurcation, Branch, examine
+from episupport.analysis.equilibria import Population, conserved_totals, equilibria
 from episupport.analysis.roots import Balance
 from episupport.analysis.structure import conservation_laws, require_autonomous
-from episupport.errors import InputError, unknown
+from episupport.errors import unknown
 from episupport.models.display import Table, Tabular
-from episupport.models.model import Model, RightHandSide
+from episupport.models.model import Model
 from episupport.models.schedule import Params
 from episupport.models.values import Array, interval
 
 SEARCHES = SPAN * np.array([0.5, 0.001, 0.999, 0.25, 0.75])
 """Where along the range to look for branches. More searches are made on each side of a crossing."""
-
-
-class Bifurcation(NamedTuple):
-    kind: str
-    """One of "transcritical", "fold" and "hopf"."""
-    value: float
-    state: dict[str, float]
-    frequency: float
-    """At a Hopf point, the imaginary part of the pair that crosses. Otherwise 0."""
-
-
-@dataclass(frozen=True, eq=False)
-class Branch:
-    """Equilibria along one curve: ``branch.values`` of the parameter, ``branch["I"]`` and ``branch.stable``."""
-
-    values: Array
-    states: dict[str, Array]
-    stable: NDArray[np.bool_]
-
-    def __getitem__(self, compartment: str) -> Array:
-        if compartment not in self.states:
-            raise unknown("compartment", compartment, self.states)
-        return self.states[compartment]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,12 +77,8 @@ def continuation(
             u = model.state(seed.state)
             # A total that nothing fixes is held, so that the equilibria form a curve and not a sheet.
             held = laws if len(laws) or seed.isolated or not u.any() else np.ones((1, len(u)))
-            curve = Curve(
-                Balance(model, values, u > 0, held, conserved_totals(model, held, population)),
-                index,
-                low,
-                high,
-            )
+            balance = Balance(model, values, u > 0, held, conserved_totals(model, held, population))
+            curve = Curve(balance, index, low, high)
             z = np.append(np.log(u[u > 0]), position)
             if any(
                 np.array_equal(c.balance.support, u > 0) and _passes_through(c, path, z) for c, path in traced
@@ -115,7 +87,7 @@ def continuation(
             if (path := _trace(curve, z)) is None:
                 continue
             traced.append((curve, path))
-            branch, crossings = _examine(curve, path, laws, seed.structural_zeros - len(laws))
+            branch, crossings = examine(curve, path, laws, seed.structural_zeros - len(laws))
             branches.append(branch)
             for where, point in crossings:
                 points.append(point)
@@ -145,62 +117,3 @@ def _between(curve: Curve, a: Array, b: Array, z: Array) -> bool:
         return False
     found = curve.correct(a + share * chord, chord)
     return bool(found and np.abs(found[0] - z).max() < 1e-5)
-
-
-def _examine(
-    curve: Curve, path: Array, laws: Array, family: int
-) -> tuple[Branch, list[tuple[float, Bifurcation]]]:
-    """Find the stability along a path, and the bifurcations between its points."""
-    from scipy.optimize import brentq
-
-    def point(z: Array) -> Equilibrium:
-        return classify(
-            RightHandSide(curve.balance.model, curve.values(z[-1])),
-            curve.balance.states(z[:-1]),
-            laws,
-            family,
-        )
-
-    def modes(e: Equilibrium) -> Any:
-        return np.delete(e.eigenvalues, np.flatnonzero(e.eigenvalues == 0)[: e.structural_zeros])
-
-    def on_curve(a: Array, b: Array, share: float) -> tuple[Array, Array]:
-        if not (found := curve.correct(a + share * (b - a), b - a)):
-            raise InputError(f"A branch was lost near {curve.value(a[-1]):g}. Are the rates smooth there?")
-        return found
-
-    known = [(z, point(z)) for z in path]
-    # Two crossings can fall within one step, so a count that jumps is resolved one eigenvalue at a time.
-    decided = [(z, e) for z, e in known if (modes(e).real != 0).all()] or known
-    along, crossings = decided[:1], []
-    for (a, before), (b, after) in itertools.pairwise(decided):
-        rank, last = sorted(int((modes(e).real > 0).sum()) for e in (before, after))
-        inside = []
-        while rank < last:
-            share = brentq(
-                lambda s, a=a, b=b, rank=rank: modes(point(on_curve(a, b, s)[0]))[rank].real, 0, 1, xtol=1e-13
-            )
-            z, tangent = on_curve(a, b, share)
-            here = point(z)
-            frequency = float(abs(modes(here)[rank].imag))
-            turns = abs(tangent[-1]) < 1e-5 and on_curve(a, b, 0)[1][-1] * on_curve(a, b, 1)[1][-1] < 0
-            kind = (
-                "hopf"
-                if frequency > 1e-7 * np.abs(here.eigenvalues).max()
-                else "fold"
-                if turns
-                else "transcritical"
-            )
-            crossings.append(
-                (
-                    z[-1],
-                    Bifurcation(kind, float(curve.value(z[-1])), here.state, frequency * (kind == "hopf")),
-                )
-            )
-            inside.append((share, z, here))
-            rank += 2 if kind == "hopf" else 1
-        along += [(z, here) for _, z, here in sorted(inside, key=lambda item: item[0])] + [(b, after)]
-    states = {name: np.array([e.state[name] for _, e in along]) for name in curve.balance.model.compartments}
-    return Branch(
-        curve.value(np.array([z[-1] for z, _ in along])), states, np.array([e.stable for _, e in along])
-    ), crossings

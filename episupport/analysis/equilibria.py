@@ -31,7 +31,7 @@ class Equilibrium(Tabular):
     structural_zeros: int
     """Zero eigenvalues that only point to neighbouring equilibria, such as those with another total."""
     stability: str
-    """One of "stable", "unstable", and "undecided" if the leading real part is zero."""
+    """One of "stable", "unstable", and "undecided" if the leading real part is zero to within round-off."""
     isolated: bool
     """False at the corner of a line or plane of equilibria."""
 
@@ -157,11 +157,11 @@ def in_order(eigenvalues: Any) -> Any:
     return np.sort_complex(eigenvalues)[::-1]
 
 
-def classify(f: RightHandSide, u: Array, laws: Array, family: int = 0) -> Equilibrium:
+def classify(f: RightHandSide, u: Array, laws: Array, family: int = 0, zero: float = ZERO) -> Equilibrium:
     with np.errstate(all="ignore"):
         jacobian = f.jacobian(0, u)
     modes = free_eigenvalues(jacobian, laws)
-    tiny = ZERO * np.abs(np.diag(jacobian)).max() + ZERO * np.abs(modes).max(initial=0)
+    tiny = zero * (np.abs(np.diag(jacobian)).max() + np.abs(modes).max(initial=0))
     real, imaginary = (np.where(np.abs(part) > tiny, part, 0) for part in (modes.real, modes.imag))
     modes = real + 1j * imaginary
     neutral = np.flatnonzero(modes == 0)[:family]

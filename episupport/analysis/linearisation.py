@@ -30,7 +30,7 @@ def linearise(
     """Compartments in `given`, and any that the model leaves undetermined, stay as symbols."""
     rates = algebra.rates(model, known)
     slopes = sympy.Matrix(model.stoichiometry.tolist()) * rates
-    state = _disease_free(model, slopes, infected, new, given)
+    state = _disease_free(model, slopes, infected, given)
     arrivals = sympy.Matrix(
         [sum((rates[k] for k in new if model.flows[k].target == c), sympy.S.Zero) for c in infected]
     )
@@ -51,10 +51,10 @@ def linearise(
 
 
 def _disease_free(
-    model: Model, slopes: Any, infected: tuple[str, ...], new: tuple[int, ...], given: tuple[str, ...]
+    model: Model, slopes: Any, infected: tuple[str, ...], given: tuple[str, ...]
 ) -> dict[Any, Any]:
     """The state of a population that has never met the infection."""
-    at_risk = {source for k in new if (source := model.flows[k].source) and source not in infected}
+    at_risk = {flow.source for flow in model.flows if flow.target in infected} - set(infected)
     after = downstream(model, infected)
     # Someone starts at risk, or is born; a compartment that they cannot reach without infection is empty.
     origins = {flow.target for flow in model.flows if flow.target and not flow.source} | set(given)

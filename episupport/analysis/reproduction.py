@@ -92,7 +92,7 @@ def next_generation(
     Parameters
     ----------
     model
-        A model that names its `infected` compartments.
+        A model that names its `infected` compartments. One from which people relapse is added to them.
     params
         A constant for each parameter. Without them the result is in symbols.
     at
@@ -161,9 +161,10 @@ def _roles(model: Model, chosen: tuple[str, ...] | None) -> tuple[tuple[str, ...
             or only_source
             or all(flow.target != source for flow in model.flows)
         ):
+            carried = f"If people in {source} carry the infection, add it to infected=. " if source else ""
             raise InputError(
-                f"Condition A4 fails: the flow {unprovoked[0].name} infects people when nobody is infected, so "
-                "there is no disease-free state. Remove it to study the infection's own spread."
+                f"Condition A4 fails: the flow {unprovoked[0].name} infects people when nobody is infected. "
+                f"{carried}If these cases come from outside, remove the flow to study the infection's own spread."
             )
         carriers.add(source)
     infected = tuple(name for name in model.compartments if name in carriers)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from episupport.errors import InputError
-from episupport.models.model import Model, RightHandSide, require_model
+from episupport.models.model import Model, require_model
 from episupport.models.values import Array
 
 
@@ -48,11 +48,14 @@ def conservation_laws(model: Model, values: Any) -> Array:
 
     n = len(model.compartments)
     rng = np.random.default_rng(2)
-    states = rng.uniform(0.1, 1, (n, 12 * n)) * 10.0 ** rng.integers(-3, 7, 12 * n)
+    states = rng.uniform(0.1, 1, (n, 24 * n)) * 10.0 ** rng.integers(-3, 7, 24 * n)
+    # Emptying compartments switches off their flows, so that a fast one cannot hide the slow ones.
+    states[:, ::2] *= rng.random((n, 12 * n)) < 0.5
     with np.errstate(all="ignore"):
-        slopes = RightHandSide(model, values)(0.0, states)
-    slopes = slopes[:, np.isfinite(slopes).all(axis=0)]
-    laws = null_space((slopes / (np.abs(slopes).max(axis=0) + 1e-300)).T, rcond=1e-12).T
+        rates = np.array(np.broadcast_arrays(states[0], *model.rates(0.0, states, values))[1:])
+    rates = rates[:, np.isfinite(rates).all(axis=0)]
+    slopes = model.stoichiometry @ (rates / (np.abs(rates).max(axis=0) + 1e-300))
+    laws = null_space(slopes.T, rcond=1e-12).T
     for row in range(len(laws)):
         column = np.argmax(np.abs(laws[row:]).max(axis=0) > 1e-6)
         pivot = row + np.argmax(np.abs(laws[row:, column]))

@@ -38,6 +38,7 @@ class Band(Tabular):
     """Where a new count may lie, given its own noise as well."""
 
     def to_frame(self) -> Any:
+        """A pandas table with a row for each time."""
         import pandas as pd
 
         names = ("expected", "curve_low", "curve_high", "low", "high")

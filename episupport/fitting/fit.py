@@ -50,8 +50,8 @@ def fit(
     cases
         A pandas Series of counts, indexed by numbers or dates. Times may be uneven and counts NaN.
     observe
-        A compartment, ``"I"``, to compare each count with; or a flow, ``"S -> I"``, to compare each
-        with the people who took it since the previous row.
+        A compartment, ``"I"``, or a formula in several, ``"I + J"``, to compare each count with; or a
+        flow, ``"S -> I"``, to compare each with the people who took it since the previous row.
     start
         The state at `t0`.
     guess
@@ -142,7 +142,9 @@ def _timetable(
         model.find_flows(observe)
         lead = positive(period, "period") if period is not None else t[1] - t[0] if len(t) > 1 else 1.0
     else:
-        model.index(observe)
+        names = model.formula(observe).names if isinstance(observe, str) else ()
+        for name in names or [observe]:
+            model.index(name)
         if period is not None:
             raise InputError("period is for counts of a flow, such as observe='S -> I'.")
     first = float(t[0] - lead) if t0 is None else clock.time(t0)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from episupport.errors import InputError
+from episupport.models.expressions import Expression
 from episupport.models.model import Model
 from episupport.models.schedule import Params, Schedule
 from episupport.models.values import Array
@@ -80,11 +81,15 @@ class Problem:
         beginnings = None if self.since is None else np.searchsorted(self.stops, self.since)
         return np.searchsorted(self.stops, self.t), beginnings
 
+    @cached_property
+    def _observed(self) -> Expression:
+        return self.model.formula(self.observe).guarded(self.model.compartments)
+
     def counts(self, states: Array) -> Array:
         """The predicted counts, from the state at each of `stops`."""
         ends, beginnings = self._rows
         if beginnings is None:
-            return states[ends, self.model.index(self.observe)]
+            return self._observed.evaluate(dict(zip(self.model.compartments, states[ends].T, strict=True)))
         return states[ends, -1] - states[beginnings, -1]
 
     def predict(self, x: Array) -> Array:

@@ -12,7 +12,6 @@ from episupport.fitting.diagnosis import noise_level
 from episupport.fitting.problem import REACH, Problem
 from episupport.fitting.search import Optimum, optimise, sensitivities
 from episupport.models.display import Table, Tabular
-from episupport.models.model import Model
 from episupport.models.values import Array, finite, probability
 
 Quantity = str | Callable[[dict[str, Any]], float]
@@ -140,11 +139,11 @@ class Profiler:
 def _as_function(problem: Problem, quantity: Quantity) -> Callable[[dict[str, Any], dict[str, float]], Any]:
     if callable(quantity):
         return lambda params, start: quantity(params)
-    if not isinstance(quantity, str) or "\n" in quantity:
+    if not isinstance(quantity, str):
         raise InputError(
             f"Give the name of an unknown, a formula such as 'beta / gamma', or a function, not {quantity!r:.60}."
         )
-    formula, known = Model(f"-> quantity : {quantity}").flows[0].rate, problem.model.names[1:]
+    formula, known = problem.model.formula(quantity), problem.model.names[1:]
     for name in formula.names:
         if name not in known:
             raise unknown("parameter", name, known)

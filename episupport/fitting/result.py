@@ -32,6 +32,12 @@ class Fit(Tabular):
     ...                start={"I": 100}, t0=0, guess={"gamma": 1})
     >>> round(best.params["gamma"], 2), best.predict([4]).round(1).tolist()
     (0.69, [6.3])
+    >>> np.round(best.interval("1 / gamma"), 1), best.solve([3])["I"].round()
+    (array([1.3, 1.6]), array([100.,  13.]))
+    >>> list(best.to_frame({"duration": "1 / gamma"}).index)
+    ['gamma', 'duration']
+    >>> list(best.bootstrap(20).band([4, 5]).to_frame())
+    ['expected', 'curve_low', 'curve_high', 'low', 'high']
     """
 
     cases: Any

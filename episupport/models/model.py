@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from episupport.errors import InputError, listing, unknown
 from episupport.models import latex
 from episupport.models.expressions import NUMPY, Expression, Library
-from episupport.models.parser import Flow, parse
+from episupport.models.parser import Flow, parse, parse_formula
 from episupport.models.schedule import Params, Schedule
 from episupport.models.values import Array, finite, named, non_negative
 
@@ -27,7 +27,8 @@ class Model:
     text
         One flow or definition to a line. A flow is ``source -> target : rate``, in people per unit
         time; leave out the source for births and the target for deaths. A definition is
-        ``name = expression``. ``t`` is the time, and any other name is a parameter.
+        ``name = expression``. A rate may use ``+ - * / ^`` and the functions exp, log, sqrt, sin, cos,
+        tanh, abs, min and max. ``t`` is the time, and any other name is a parameter, even ``pi``.
     infected
         The compartments whose members carry the infection. Only the reproduction number and the
         disease-free state need them.
@@ -112,15 +113,30 @@ class Model:
         return found
 
     def counting(self, flow: str) -> Model:
-        """This model with one more compartment, the last, which counts the people who take `flow`."""
+        """This model with one more compartment, the last, which counts the people who take `flow`.
+
+        >>> Model("I -> R : gamma * I").counting("I -> R").compartments
+        ('I', 'R', 'counted')
+        """
         counter = "counted"
         while counter in self.text:
             counter += "_"
         lines = [f"-> {counter} : {self.flows[k].text}" for k in self.find_flows(flow)]
         return Model("\n".join([self.text, *lines]), self.infected)
 
+    def formula(self, text: str) -> Expression:
+        """Parse a formula such as "beta / gamma", in which the model's definitions may be used."""
+        expression = parse_formula(text)
+        while any(name in self.definitions for name in expression.names):
+            expression = expression.substitute(self.definitions)
+        return expression
+
     def state(self, start: Mapping[str, float]) -> Array:
-        """A state vector from a dictionary, in which compartments left out are 0."""
+        """A state vector from a dictionary, in which compartments left out are 0.
+
+        >>> Model("I -> R : gamma * I").state({"R": 5})
+        array([0., 5.])
+        """
         given = named(start, "The state", "compartment", self.compartments)
         return np.array([non_negative(given.get(c, 0), f"The value of {c}") for c in self.compartments])
 
@@ -133,6 +149,7 @@ class Model:
             raise InputError(
                 f"No value was given for {listing(missing)}. The model's parameters are "
                 f"{listing(self.parameters)}, and its compartments {listing(self.compartments)}."
+                + (" If pi is the circle's, give it the value np.pi." if "pi" in missing else "")
             )
         return {name: given[name] for name in self.parameters}
 
@@ -239,7 +256,7 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class RightHandSide:
-    """A model's f(t, u) in plain NumPy, which is what compiled code is tested against.
+    """What `Model.rhs` returns: f(t, u) in plain NumPy, which is what compiled code is tested against.
 
     `u` has one row for each compartment, and may have further axes.
     """
@@ -258,6 +275,7 @@ class RightHandSide:
         return result
 
     def jacobian(self, t: float, u: ArrayLike) -> Array:
+        """The derivative of each slope (row) by each compartment (column)."""
         from episupport.models import symbolic
 
         gradients = symbolic.rate_gradients(self.model)(t, *np.asarray(u, dtype=float), *self.values)

@@ -61,14 +61,15 @@ class _Line:
         left = max(0, column - 60)
         excerpt = "".join(c if c.isprintable() else " " for c in self.text[left : column + 30])
         pointer = " " * (column - left) + "^"
-        return InputError(
-            f"Model text, line {self.line_number}, column {column + 1}: {message}\n{excerpt}\n{pointer}"
-        )
+        where = f"Model text, line {self.line_number}" if self.line_number else "Formula"
+        return InputError(f"{where}, column {column + 1}: {message}\n{excerpt}\n{pointer}")
 
     def unexpected(self, wanted: str) -> InputError:
         hint = ""
         if self.token in ("<", ">", "if"):
             hint = " For a value that changes at set times, give the parameter an epi.Schedule."
+        elif self.token == ".":
+            hint = " Write functions bare, as in cos(t), and constants such as np.pi as parameters."
         elif wanted == "an operator" and (self.token[0].isalnum() or self.token == "("):
             hint = " A product needs its *, as in beta * S * I."
         found = self.token if self.token == END else repr(self.token)
@@ -212,6 +213,10 @@ def parse(text: str) -> tuple[dict[str, Expression], tuple[Flow, ...]]:
         for line, source, target, rate in arrows
     )
     return definitions, flows
+
+
+def parse_formula(text: str) -> Expression:
+    return _Line(0, text).rest()
 
 
 def _expand(definitions: dict[str, Expression], lines: dict[str, _Line]) -> dict[str, Expression]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from episupport.errors import InputError, unknown
+from episupport.errors import InputError, listing, unknown
 from episupport.models.model import Model
 from episupport.models.schedule import Schedule
 from episupport.models.values import Array, finite, named, non_negative
@@ -37,8 +37,12 @@ class SpatialProblem:
     ) -> None:
         if not isinstance(grid, Grid):
             raise InputError(f"grid must be an epi.Grid, as in epi.Grid(0, 1, nodes=41), not {grid!r:.60}.")
-        if not isinstance(method, str) or method not in THETA:
-            raise unknown("scheme for a grid called", getattr(method, "__name__", method), THETA)
+        if not isinstance(method, str):
+            raise InputError(f"On a grid, method is not a stepper but a scheme's name: {listing(THETA)}.")
+        if method.startswith("implicit"):
+            raise InputError("The scheme with implicit diffusion is called 'imex'.")
+        if method not in THETA:
+            raise unknown("scheme", method, THETA)
         if theta is not None and (method not in ("imex", "lie") or not 0 <= finite(theta, "theta") <= 1):
             raise InputError(
                 "theta must be between 0 and 1, and belongs to the methods 'imex' and 'lie' alone."

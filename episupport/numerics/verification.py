@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from episupport.errors import InputError, listing
+from episupport.errors import ConvergenceWarning, InputError, listing, warn
 from episupport.models.display import Table, Tabular
 from episupport.models.expressions import Expression
 from episupport.models.model import Model, require_model
@@ -67,6 +67,12 @@ def convergence(error: Callable[[float], Any], steps: ArrayLike) -> Convergence:
     if (useless := ~np.isfinite(errors) | (errors == 0)).any():
         raise InputError(
             f"The error is zero or not finite at the steps {listing(sizes[useless])}, so it has no order."
+        )
+    if (same := errors[1:] == errors[:-1]).any():
+        warn(
+            f"The error does not change at all below the steps {listing(sizes[:-1][same])}. A solver shortens "
+            "its step to land on every requested time, so ask for times that are further apart.",
+            ConvergenceWarning,
         )
     return Convergence(sizes, errors)
 

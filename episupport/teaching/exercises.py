@@ -4,6 +4,7 @@ import html
 import importlib
 import pkgutil
 import re
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from episupport.errors import InputError, unknown
+from episupport.models.model import Model
 from episupport.teaching import answers
 
 
@@ -97,17 +99,28 @@ def check(exercise: str, answer: Any = None) -> Verdict:
     )
     if _blank(answer):
         return untried
-    right = known[exercise]()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # they would be about our working, and not the student's
+        right = known[exercise]()
+    if right.probe and not (callable(answer) or isinstance(answer, Model)):
+        return Verdict(
+            exercise, False, True, "Give the function or the epi.Model itself, not its text or result."
+        )
     try:
         given = right.probe(answer) if right.probe else answer
-        if _blank(given):
-            return untried
-        if right.matches(given, right.value):
-            return Verdict(exercise, True, True, "Correct.")
-        return Verdict(exercise, False, True, f"Not yet. {_advice(right, given)}")
     except Exception as error:  # a student's function may raise anything
-        problem = f"{type(error).__name__}: {error}"
-        return Verdict(exercise, False, True, f"That is not the kind of answer asked for ({problem}).")
+        return Verdict(
+            exercise, False, True, f"Not yet. Trying it out raised {type(error).__name__}: {error}"
+        )
+    if _blank(given):
+        return untried
+    try:
+        correct = right.matches(given, right.value)
+    except (TypeError, ValueError):
+        count = np.size(right.value)
+        wanted = "one number" if count == 1 else f"{count} numbers"
+        return Verdict(exercise, False, True, f"That is not the kind of answer asked for, which is {wanted}.")
+    return Verdict(exercise, correct, True, "Correct." if correct else f"Not yet. {_advice(right, given)}")
 
 
 def _blank(answer: Any) -> bool:
@@ -129,5 +142,5 @@ def _advice(right: Answer, given: Any) -> str:
         ):
             return "That looks like a percentage. Give it as a fraction, so 0.25 for 25%."
         if not right.probe and np.allclose(np.asarray(given, dtype=complex), right.value, 5 * right.rtol, 0):
-            return "It is close, though. Keep more digits along the way."
+            return "It is close, though. Look for a rounded input, or for a small term that is missing."
     return "The hint below may help."

@@ -30,9 +30,10 @@ def time_axis(ax: Axes, index: Any) -> None:
 
 def observed_colour(best: Fit) -> str:
     """The colour of the compartment that is counted, or that a counted flow leads to."""
-    name = best.observe
-    if name not in best.model.compartments:
-        flow = best.model.flows[best.model.find_flows(name)[0]]
+    if best._problem.since is None:
+        name = best.model.formula(best.observe).names[0]
+    else:
+        flow = best.model.flows[best.model.find_flows(best.observe)[0]]
         name = str(flow.target or flow.source)
     return colour(name, best.model.compartments)
 

@@ -124,3 +124,14 @@ def test_pictures():
     ax = epi.phase_plane(M.SIRS, params, {"S": (0, 100), "I": (0, 40)}, population=100)
     np.testing.assert_allclose(ax.collections[-1].get_paths()[0].vertices[:, 0], 30)
     assert [line.get_markerfacecolor() for line in epi.plot(found, kind="phase").lines] == ["white", "black"]
+
+
+@pytest.mark.parametrize("sigma", [1e6, 1e10, 1e13])
+def test_one_very_fast_rate_does_not_pass_for_a_conserved_total(sigma):
+    params = {"Lambda": 1, "beta": 0.4, "sigma": sigma, "gamma": 0.1, "omega": 0.01, "mu": 1e-3}
+    free, endemic = epi.equilibria(M.ISLAND, params)
+    assert (free.state["S"], endemic.state["S"]) == pytest.approx((1000, 1000 * 0.101 / 0.4))
+
+
+def test_large_eigenvalues_are_printed_as_they_are():
+    assert repr(epi.equilibria(epi.Model("-> u : 1\nu -> : 2000 * u"), {})).endswith("−2e+03")

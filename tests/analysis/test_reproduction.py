@@ -124,6 +124,7 @@ def test_two_groups_and_two_strains():
         (M.SEI, {}, "A5 fails.*way out"),
         (epi.Model(M.SIR.text + "-> I : 1", ["I"]), {}, "A4 fails: the flow -> I"),
         (epi.Model(M.SIRS.text + "S -> I : S / 99", ["I"]), {}, "A4 fails: the flow S -> I"),
+        (epi.Model(M.ISLAND.text, ["I"]), {}, "A4 fails.*people in E carry the infection, add it"),
         (M.SIR, {"new_infections": ["I -> R"]}, "A3 fails"),
         (epi.Model(M.SIR.text + "I -> R : 2", ["I"]), {}, "A2 fails"),
         (epi.Model(M.SIR.text + "-> S : 2", ["I"]), {}, "A5 needs one disease-free equilibrium"),
@@ -170,3 +171,13 @@ def test_r0_exceeds_one_exactly_when_the_disease_free_state_is_unstable(seed):
         found = epi.equilibria(model, scaled)
         assert found[0].state == pytest.approx(working.state) and found[0].stable == (target < 1)
         assert len(found) > 1 or target < 1
+
+
+def test_vectors_are_not_lost_when_only_human_cases_count_as_new():
+    text = "S -> I : a * S * Y / (S + I)\nI -> S : I\nX -> Y : a * X * I / (S + I)\nY -> X : Y"
+    model, human = epi.Model(text, ["I", "Y"]), ["S -> I"]
+    a, X = sympy.symbols("a X")
+    assert epi.r0(model, new_infections=human) == a**2 * X / S
+    assert epi.r0(model, {"a": 3}, at={"S": 10, "X": 5}, new_infections=human) == pytest.approx(4.5)
+    with pytest.raises(epi.InputError, match="depends on S, X"):
+        epi.r0(model, {"a": 3}, new_infections=human)

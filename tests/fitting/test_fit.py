@@ -134,3 +134,21 @@ def test_suspicious_counts_are_named():
 def test_bad_input(change, cause):
     with pytest.raises(epi.InputError, match=cause):
         fit(**change)
+
+
+@pytest.mark.parametrize("observe", ["I + R", "ever", "N - S"])
+def test_a_formula_or_a_definition_can_be_observed(observe):
+    best = fit(
+        pd.Series((RUN["I"] + RUN["R"])[1:], DAYS), epi.Model(SIR.text + "ever = I + R"), observe=observe
+    )
+    assert best.params == pytest.approx(TRUTH, rel=1e-6)
+    assert epi.plot(best).lines[0].get_ydata()[-1] == pytest.approx(10_000 - RUN["S"][-1])
+
+
+@pytest.mark.parametrize(
+    "observe, cause",
+    [("I + Q", "no compartment 'Q'"), ("I +", "column 4"), ("3", "no compartment"), (3, "no compartment")],
+)
+def test_a_wrong_formula_is_refused(observe, cause):
+    with pytest.raises(epi.InputError, match=cause):
+        fit(observe=observe)

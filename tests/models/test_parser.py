@@ -158,3 +158,10 @@ def test_latex_keeps_the_order_and_brackets_of_the_text():
     text = epi.Model("S -> I_h : (a + b) * S^2 / N\n-> S : 2 - gamma1").latex()
     assert r"\frac{dS}{dt} &= \left(2 - \gamma_{1}\right) - \frac{\left(a + b\right) \, S^{2}}{N}" in text
     assert r"\frac{dI_{h}}{dt}" in text
+
+
+def test_numpys_names_get_a_cure():
+    with pytest.raises(epi.InputError, match="functions bare"):
+        epi.Model("u -> : np.cos(t) * u")
+    with pytest.raises(epi.InputError, match="np.pi"):
+        epi.Model("u -> : (1 + cos(2 * pi * t)) * u").rhs({})

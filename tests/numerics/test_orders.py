@@ -141,3 +141,12 @@ def test_a_study_refuses_errors_that_have_no_order():
         epi.convergence(lambda h: 0, [1, 0.5])
     with pytest.raises(epi.InputError, match="SymPy expression in x, y and t for R"):
         epi.manufactured(SIR, {"S": x, "I": 1}, {})
+
+
+def test_steps_that_the_requested_times_cut_short_are_reported():
+    def error(dt):
+        run = epi.solve(epi.Model("u -> : u / 10"), {}, {"u": 1}, range(9), method=epi.euler, dt=dt)
+        return run["u"][-1] - np.exp(-0.8)
+
+    with pytest.warns(epi.ConvergenceWarning, match="steps 4.0, 2.0"):
+        epi.convergence(error, [4, 2, 1, 0.5])

@@ -182,6 +182,7 @@ def test_memory_is_linear_in_the_nodes_and_independent_of_the_steps():
     "change, cause",
     [
         ({"method": "strange"}, "Did you mean 'strang'"),
+        ({"method": "implicit"}, "called 'imex'"),
         ({"method": epi.rk4}, "explicit, imex, lie, strang"),
         ({"theta": 0.5}, "'imex' and 'lie' alone"),
         ({"method": "imex", "theta": 2}, "between 0 and 1"),

@@ -20,6 +20,7 @@ def test_nothing_tried_is_met_gently(blank):
         ([1.53, 1.53], "1 number"),
         ("1.53", "kind of answer"),
         (print, "kind of answer"),
+        (([1, 2], 3), "which is one number"),
     ],
 )
 def test_wrong_answers_fail_with_advice(answer, reply):
@@ -39,3 +40,15 @@ def test_three_digits_are_enough():
 def test_an_unknown_exercise_is_refused(number):
     with pytest.raises(epi.InputError):
         epi.check(number, 1)
+
+
+def test_a_bug_in_a_function_is_shown_as_one():
+    assert "raised IndexError" in epi.check("6.4", lambda below, centre, above, b: b[len(b)]).message
+
+
+def test_a_models_text_is_not_taken_for_the_model():
+    assert "epi.Model itself" in epi.check("3.4", "S -> I : beta * S * I").message
+
+
+def test_the_checks_own_working_gives_no_warning():
+    assert epi.check("15.2", 1 / 128)  # it tries Euler steps that are far too long

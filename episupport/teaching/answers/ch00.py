@@ -37,4 +37,9 @@ def exercise_4() -> Answer:
     def peak(immune: int) -> float:
         return epi.exact.sir_peak(params, {"S": 362, "I": 1, "R": immune}).height
 
-    return Answer(peak(400), {"The immune boys are still at school: put them in R.": peak(0)}, rtol=0.015)
+    fortnight = epi.exact.sir(params, {"S": 362, "I": 1, "R": 400}, [0, 14])["I"][-1]
+    mistakes = {
+        "The immune boys are still at school: put them in R.": peak(0),
+        "That is day 14, and the peak is still to come. Solve for longer.": fortnight,
+    }
+    return Answer(peak(400), mistakes, rtol=0.015)

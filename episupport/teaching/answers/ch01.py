@@ -27,7 +27,7 @@ def exercise_2() -> Answer:
 def exercise_3() -> Answer:
     end = epi.exact.sis({"beta": 0.001 * 10_000, "gamma": 2}, {"S": 9900, "I": 100}, [0, 100])
     mistakes = {"That is the number susceptible.": end["S"][-1], "With beta S I, R0 is beta N / gamma.": 0}
-    return Answer(end["I"][-1], mistakes)
+    return Answer(end["I"][-1], {**mistakes, "That is a fraction. How many people?": end["I"][-1] / 10_000})
 
 
 def exercise_4() -> Answer:
@@ -38,4 +38,10 @@ def exercise_4() -> Answer:
 def exercise_5() -> Answer:
     # (0.45 i + 0.001) (1 - i) = 0.5 i for the infected fraction i.
     level = 10_000 * np.roots([0.45, 0.051, -0.001]).max()
-    return Answer(level, {"That leaves out transmission within the town.": 10_000 * 0.001 / 0.501})
+    travel = epi.Model(epi.models.SIS.text + "S -> I : 0.001 * S")
+    early = epi.solve(travel, {"beta": 0.45, "gamma": 0.5}, {"S": 9999, "I": 1}, [0, 20])["I"][-1]
+    mistakes = {
+        "That leaves out transmission within the town.": 10_000 * 0.001 / 0.501,
+        "That is day 20, and the number is still rising. Solve for longer.": early,
+    }
+    return Answer(level, mistakes)

@@ -57,7 +57,7 @@ def exercise_5() -> Answer:
     incidence = np.interp(-50_000 / 3.5, (run["I"] - run["S"])[:20_000], run.t[:20_000])
     steepest = run.t[np.diff(run["I"]).argmax()]
     return Answer(
-        peak - incidence, {"That uses dI/dt, which subtracts the recoveries.": peak - steepest}, rtol=0.01
+        peak - incidence, {"That uses dI/dt, which subtracts the recoveries.": peak - steepest}, rtol=0.005
     )
 
 

@@ -21,7 +21,7 @@ def exercise_2() -> Answer:
 
 def exercise_3() -> Answer:
     state = epi.equilibria(epi.models.SIRS, {"beta": 0.6, "gamma": 0.2, "omega": 0.01}, 1000)[-1].state
-    return Answer(state["I"], {"That is I and R together.": state["I"] + state["R"]})
+    return Answer(state["I"], {"That is I and R together.": state["I"] + state["R"]}, rtol=0.01)
 
 
 def exercise_4() -> Answer:

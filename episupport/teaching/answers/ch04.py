@@ -13,7 +13,11 @@ def exercise_1() -> Answer:
         "S -> E : 0.6 * S * (I + A / 2)\nE -> A : 0.4 * E\nE -> I : 0.6 * E\nA -> R : A / 5\nI -> R : I / 4"
     )
     value = epi.r0(epi.Model(text, ["E", "A", "I"]), {}, at={"S": 1})
-    return Answer(value, {"Weight each route by the fraction of cases that take it.": 0.3 * 5 + 0.6 * 4})
+    mistakes = {
+        "Weight each route by the fraction of cases that take it.": 0.3 * 5 + 0.6 * 4,
+        "The silent cases are only half as infectious.": 0.6 * (0.4 * 5 + 0.6 * 4),
+    }
+    return Answer(value, mistakes)
 
 
 def exercise_2() -> Answer:
@@ -37,7 +41,11 @@ def exercise_3() -> Answer:
 def exercise_4() -> Answer:
     beta, gamma, rho, mu = 0.05, 0.1, 0.001, 0.0001
     one_bout, another = beta / (gamma + mu), gamma / (gamma + mu) * rho / (rho + mu)
-    return Answer(one_bout / (1 - another), {"That counts only the first bout of illness.": one_bout})
+    mistakes = {
+        "That counts only the first bout of illness.": one_bout,
+        "That counts a relapse as a new case. It is the same case again.": one_bout + another,
+    }
+    return Answer(one_bout / (1 - another), mistakes)
 
 
 def exercise_5() -> Answer:
@@ -46,6 +54,7 @@ def exercise_5() -> Answer:
     mistakes = {
         "The number of mosquitoes is under the square root.": (bites, bites),
         "A mosquito must bite twice, so a counts twice.": (mosquitoes, mosquitoes),
+        "Those are the fractions that remain.": (1 - bites, 1 - mosquitoes),
     }
     return Answer((bites, mosquitoes), mistakes)
 
@@ -60,6 +69,10 @@ def exercise_6() -> Answer:
         "mu": 1 / (80 * 365),
     }
     (endemic,) = [point.state for point in epi.equilibria(epi.models.ISLAND, rates) if point.stable]
-    return Answer(
-        endemic["I"], {"That includes the exposed, who are not yet ill.": endemic["E"] + endemic["I"]}
-    )
+    mistakes = {
+        "That includes the exposed, who are not yet ill.": endemic["E"] + endemic["I"],
+        "That is for today's population. In the end it is Lambda / mu.": endemic["I"]
+        * 3930
+        / sum(endemic.values()),
+    }
+    return Answer(endemic["I"], mistakes)

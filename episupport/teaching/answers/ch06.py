@@ -48,4 +48,6 @@ def exercise_4() -> Answer:
 
 def exercise_5() -> Answer:
     rate = 0.01 * math.pi**2
-    return Answer(rate, {"The times are a quarter of a day apart.": rate / 4}, rtol=0.01)
+    return Answer(
+        rate, {"The times are a quarter of a day apart.": rate / 4, "Multiply by D.": math.pi**2}, rtol=0.01
+    )

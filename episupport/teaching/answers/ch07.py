@@ -28,7 +28,13 @@ def exercise_3() -> Answer:
 
 
 def exercise_4() -> Answer:
-    return Answer((1 / 12) / (1 / 2), {"The term in dt has a factor of 1/2.": 1 / 12})
+    r = (1 / 12) / (1 / 2)
+    mistakes = {
+        "The term in dt has a factor of 1/2.": (1 / 12, 2),
+        "The r is right. Measure the order on a problem with no source.": (r, 2),
+    }
+    # The next terms of the truncation error are in dt² and dx⁴.
+    return Answer((r, 4), mistakes, rtol=0.02)
 
 
 def exercise_5() -> Answer:

@@ -23,7 +23,8 @@ def exercise_2() -> Answer:
 
 def exercise_3() -> Answer:
     dx = 100 / 199
-    return Answer(2 / (8 / dx**2), {"That is the limit in one dimension.": dx**2 / 2}, rtol=0.011)
+    mistakes = {"That is the limit in one dimension.": dx**2 / 2, "200 nodes make 199 intervals.": 0.5**2 / 4}
+    return Answer(2 / (8 / dx**2), mistakes)
 
 
 def exercise_4() -> Answer:
@@ -32,5 +33,6 @@ def exercise_4() -> Answer:
 
 
 def exercise_5() -> Answer:
-    growth = math.sqrt(1 - 0.25)
-    return Answer(2 * growth - 1.5 / growth * math.log(2) / 50, rtol=0.01)
+    growth = math.sqrt(0.8 - 0.25)
+    mistakes = {"That is the speed in the long run. What do you measure?": 2 * growth}
+    return Answer(2 * growth - 1.5 / growth * math.log(2) / 50, mistakes, rtol=0.008)

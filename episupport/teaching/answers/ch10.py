@@ -30,7 +30,7 @@ def exercise_4() -> Answer:
     params = {"beta": 1.66, "gamma": 0.45}
     coarse = epi.propagator(epi.models.SIR, params, method=epi.rk4)
     fine = epi.propagator(epi.models.SIR, params, steps=100)
-    count = epi.parareal(coarse, fine, {"S": 762, "I": 1}, np.arange(15)).iterations
+    count = epi.parareal(coarse, fine, {"S": 762, "I": 1}, np.arange(15), tol=1e-6).iterations
     return Answer(count, {"The first coarse pass is not a correction.": count + 1}, rtol=0)
 
 

@@ -36,12 +36,14 @@ def exercise_3() -> Answer:
 
 
 def exercise_4() -> Answer:
-    def infected(diffusion: dict[str, float]) -> float:
-        grid = epi.Grid(-2, 2, 41)
-        run = epi.solve_pde(SEIJR, P, epi.sars.start("i"), [0, 40], grid=grid, diffusion=diffusion, dt=0.2)
-        return grid.integrate(run.flow("S -> E"))[-1] / run.total()[0]
-
-    return Answer(infected({**epi.sars.diffusion(), "R": 0.025}), rtol=2e-3)
+    grid, diffusion = epi.Grid(-2, 2, 41), {**epi.sars.diffusion(), "R": 0.025}
+    run = epi.solve_pde(SEIJR, P, epi.sars.start("i"), [0, 40], grid=grid, diffusion=diffusion, dt=0.2)
+    infected, (before, after) = grid.integrate(run.flow("S -> E"))[-1], run.total()
+    mistakes = {
+        "Divide by the people at the start, since some have died since.": infected / after,
+        "Count the flow S -> E. S also changes by births and deaths.": 1 - run.total("S")[-1] / after,
+    }
+    return Answer(infected / before, mistakes, rtol=2e-3)
 
 
 def exercise_5() -> Answer:

@@ -29,7 +29,11 @@ def exercise_2() -> Answer:
         >= 5
     ):
         dt /= 2
-    return Answer(dt, {"Give the step itself, in days, not the number of steps a day.": 1 / dt})
+    mistakes = {
+        "Give the step itself, in days, not the number of steps a day.": 1 / dt,
+        "At that step the largest error is still just over 5 boys.": 2 * dt,
+    }
+    return Answer(dt, mistakes)
 
 
 def exercise_3() -> Answer:

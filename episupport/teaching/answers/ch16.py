@@ -16,7 +16,9 @@ def exercise_1() -> Answer:
 
 def exercise_2() -> Answer:
     spreads = np.array([stats.poisson.std(400), stats.nbinom.std(16, 16 / 416)])
-    return Answer(spreads, {"Those are the variances.": spreads**2})
+    return Answer(
+        spreads, {"Those are the variances.": spreads**2, "The second variance has two terms.": (20, 100)}
+    )
 
 
 def exercise_3() -> Answer:

@@ -4,7 +4,22 @@ import datetime
 
 import numpy as np
 
+import episupport as epi
 from episupport.teaching.exercises import Answer
+
+
+def exercise_1() -> Answer:
+    """The counts are drawn as the chapter draws them."""
+    rates, rng = {"beta": 0.4, "sigma": 1 / 3, "gamma": 1 / 5}, np.random.default_rng(3)
+    run = epi.solve(epi.models.SEIR, rates, {"S": 30_000, "I": 30}, np.arange(92))
+    expected = np.diff(run.flow("E -> I"))
+    north, south = (40 + np.cumsum(rng.negative_binomial(25, 25 / (25 + s * expected))) for s in (1, 0.2))
+    mistakes = {
+        "The counts are running totals, so do not add them up.": (north + south).sum(),
+        "That is Norte alone.": north[-1],
+        "That leaves out the cases up to the first day.": (north + south)[-1] - (north + south)[0],
+    }
+    return Answer(north[-1] + south[-1], mistakes, rtol=0)
 
 
 def exercise_2() -> Answer:

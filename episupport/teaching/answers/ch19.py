@@ -22,7 +22,11 @@ def exercise_1() -> Answer:
 
 def exercise_2() -> Answer:
     enough = next(n for n in range(1, 100) if 1.5**-n <= 0.01)
-    return Answer(enough, {"That leaves the risk just under 99%. Round up.": enough - 1}, rtol=0)
+    mistakes = {
+        "That leaves the risk just under 99%. Round up.": enough - 1,
+        "Travellers come whole. Round up.": math.log(100) / math.log(1.5),
+    }
+    return Answer(enough, mistakes, rtol=1e-3)
 
 
 def exercise_3() -> Answer:
@@ -38,6 +42,7 @@ def exercise_4() -> Answer:
     mistakes = {
         "That is the probability of an epidemic.": 1 - minor,
         "Count the immune boys in N.": GAMMA / BETA,
+        "R starts at 380, and those boys never fall ill.": 0,
     }
     return Answer(minor, mistakes, rtol=0.05)
 
