@@ -63,3 +63,13 @@ def exercise_5() -> Answer:
 
 def exercise_6() -> Answer:
     return Answer(_attack_rate(1 + 1e-4) / 1e-4, {"That is the herd-immunity threshold's coefficient.": 1})
+
+
+def exercise_7() -> Answer:
+    run = epi.solve(epi.models.SIR, {"beta": 0.5, "gamma": 0.75}, {"S": 4500, "I": 500}, [0, 500])
+    more = run.flow("S -> I")[-1]
+    mistakes = {
+        "That is the estimate, which holds S fixed. What does the model give?": 500 * 0.6 / (1 - 0.6),
+        "Leave out the first 500.": more + 500,
+    }
+    return Answer(more, mistakes)
