@@ -74,7 +74,7 @@ class Routh(Tabular):
 
     def _table(self) -> Table:
         degree, width = len(self.table) - 1, len(self.table[0])
-        rows = [[f"λ^{degree - k}", *row, *[""] * (width - len(row))] for k, row in enumerate(self.table)]
+        rows = [[_power(degree - k), *row, *[""] * (width - len(row))] for k, row in enumerate(self.table)]
         verdict = f"Stable if {self.stable}."
         if self.stable in (True, False):
             counts = f": {self.right_roots} root(s) right of the imaginary axis, {self.imaginary_roots} on it"
@@ -96,10 +96,10 @@ def routh_hurwitz(coefficients: Iterable[Any]) -> Routh:
     --------
     >>> routh_hurwitz([1, 6, 11, 6])
     row  first column
-    λ^3             1  11
-    λ^2             6   6
-    λ^1            10
-    λ^0             6
+     λ³             1  11
+     λ²             6   6
+     λ¹            10
+     λ⁰             6
     Stable.
     """
     given = list(coefficients) if isinstance(coefficients, Iterable) else []
@@ -129,6 +129,10 @@ def routh_hurwitz(coefficients: Iterable[Any]) -> Routh:
     )
 
 
+def _power(exponent: int) -> str:
+    return "λ" + "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(exponent))
+
+
 def _in_symbols(given: list[Any]) -> Routh:
     import sympy
 
@@ -155,7 +159,9 @@ def _rows(terms: list[Any], minus: Callable[[Any, Any], Any]) -> tuple[list[list
             older, ratio = rows[-2], rows[-2][0] / above[0]
             row = [minus(a, ratio * b) for a, b in itertools.zip_longest(older[1:], above[1:], fillvalue=0)]
         if all(entry == 0 for entry in row):
-            notes.append(f"Row λ^{power} was all zeros, and is replaced by the derivative of the row above.")
+            notes.append(
+                f"Row {_power(power)} was all zeros, and is replaced by the derivative of the row above."
+            )
             symmetric_from = min(symmetric_from, len(rows) - 1)
             row = [(power + 1 - 2 * k) * entry for k, entry in enumerate(above[: len(row)])]
         elif row[0] == 0:
@@ -163,7 +169,7 @@ def _rows(terms: list[Any], minus: Callable[[Any, Any], Any]) -> tuple[list[list
             # small ε, this also counts correctly when some roots lie on the axis.
             shift = next(k for k, entry in enumerate(row) if entry != 0)
             notes.append(
-                f"Row λ^{power} began with zero, and is multiplied by 1 {'+-'[shift % 2]} λ^{2 * shift}."
+                f"Row {_power(power)} began with zero, and is multiplied by 1 {'+-'[shift % 2]} {_power(2 * shift)}."
             )
             row = [
                 minus(a, -((-1) ** shift) * b)

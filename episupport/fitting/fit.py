@@ -203,7 +203,7 @@ def _check_counts(series: Any, loss: str, is_flow: bool) -> None:
     # Early growth never falls either, so least squares is only warned once the rise has slowed.
     if looks_cumulative(y) and (counting or (is_flow and y[-1] - y[-2] < np.diff(y).max() / 2)):
         warn(
-            f"The counts hardly ever fall from {label(series.index[0])} to {label(series.index[-1])}. If they "
-            "are cumulative, fit epi.new_cases(cases) instead: running totals are not independent counts.",
+            f"The counts hardly ever fall from time {label(series.index[0])} to {label(series.index[-1])}. If "
+            "they are cumulative, fit epi.new_cases(cases) instead: running totals are not independent counts.",
             DataWarning,
         )

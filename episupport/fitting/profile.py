@@ -15,6 +15,8 @@ from episupport.models.display import Table, Tabular
 from episupport.models.values import Array, finite, probability
 
 Quantity = str | Callable[[dict[str, Any]], float]
+SLID = 3.0
+"""An unknown this many factors of e below its guess may be stuck there."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +86,12 @@ class Profiler:
             def pull(x: Array) -> float:
                 return weight * (self.measure(x) - target)
 
-            found = optimise(self.problem, self.y, near.loss, near.x, pull, self.shortcut)
+            # An unknown that has slid towards zero has no slope left to bring it back, so try the guess too.
+            origins = [near.x, np.zeros_like(near.x)] if near.x.min() < -SLID else [near.x]
+            found = min(
+                (optimise(self.problem, self.y, near.loss, x, pull, self.shortcut) for x in origins),
+                key=lambda o: (pull(o.x) / self.noise) ** 2 - 2 * o.log_likelihood,
+            )
             deviance = min(2 * (self.best.log_likelihood - found.log_likelihood), 1e12)
             self.visited[strides] = (self.measure(found.x), deviance, found)
         return self.visited[strides]

@@ -11,7 +11,9 @@ def cell(value: Any, digits: int) -> str:
     if isinstance(value, numbers.Integral):
         return str(value)
     if isinstance(value, numbers.Real):
-        return f"{float(value) + 0.0:.{digits}g}"
+        text = f"{float(value) + 0.0:.{digits}g}"
+        # People are easier to count as 30300 than as 3.03e+04.
+        return f"{float(text):.0f}" if 1 < abs(float(value)) < 1e7 and "e" in text else text
     if isinstance(value, complex):
         return cell(value.real, digits) + (f"{value.imag:+.{digits}g}i" if value.imag else "")
     return str(value)

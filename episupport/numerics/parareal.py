@@ -143,10 +143,9 @@ def parareal(
                 break
     converged = bool(np.isfinite(kept[-1]).all() and (changes[-1] <= tol or len(changes) == slices))
     if not np.isfinite(kept[-1]).all():
+        when = f"correction {len(changes)}" if changes else "the first coarse pass"
         cure = "Use shorter slices or a more stable coarse propagator."
-        warn(
-            f"Parareal diverged: it overflowed after {len(changes)} correction(s). {cure}", ConvergenceWarning
-        )
+        warn(f"Parareal diverged: it overflowed in {when}. {cure}", ConvergenceWarning)
     elif not converged:
         warn(
             f"Parareal did not converge: correction {len(changes)} was still {changes[-1]:.2g}.",

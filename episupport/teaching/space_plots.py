@@ -56,7 +56,8 @@ def shades(
     ax.grid(False)
     if not ax.child_axes:  # a slider draws on the same Axes again
         bar = ax.inset_axes((1.03, 0, 0.04, 1))
-        ax.figure.colorbar(ScalarMappable(**look), cax=bar, label=f"density of {maths(names[0])}")
+        per = f"people per {length}{'²' * (len(grid.shape) - 1)}" if length else "density"
+        ax.figure.colorbar(ScalarMappable(**look), cax=bar, label=f"{maths(names[0])} ({per})")
 
 
 def profiles(

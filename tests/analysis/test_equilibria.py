@@ -134,4 +134,4 @@ def test_one_very_fast_rate_does_not_pass_for_a_conserved_total(sigma):
 
 
 def test_large_eigenvalues_are_printed_as_they_are():
-    assert repr(epi.equilibria(epi.Model("-> u : 1\nu -> : 2000 * u"), {})).endswith("−2e+03")
+    assert repr(epi.equilibria(epi.Model("-> u : 1\nu -> : 2e9 * u"), {})).endswith("−2e+09")

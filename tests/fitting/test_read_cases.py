@@ -339,3 +339,13 @@ def test_weekly_reports_incomplete_weeks():
         assert epi.weekly(daily).fillna(-1).tolist() == [7, -1, 7]
     with pytest.warns(epi.DataWarning, match="kept"):
         assert epi.weekly(daily, "monday", incomplete=True).tolist() == [4, 7, 6, 7]
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!", "#VALUE!", "#¡REF!", "#NAME?", "########"])
+@pytest.mark.parametrize("line", [2, 3])
+def test_a_spreadsheets_error_in_the_first_column_is_no_comment(tmp_path, error, line):
+    rows = ["day,cases", "1,3", "2,8", "3,28", "4,75", "########"]
+    rows[line - 1] = f"{error},5"
+    (tmp_path / "cases.csv").write_text("\n".join(rows), encoding="utf-8")
+    with pytest.raises(epi.InputError, match=f"Line {line} has a count"):
+        epi.read_cases(tmp_path / "cases.csv")

@@ -142,3 +142,17 @@ def test_nothing_that_a_file_says_reaches_an_exported_table():
 def test_bad_intervals(quantity, level, cause):
     with pytest.raises(epi.InputError, match=cause):
         line()[1].interval(quantity, level)
+
+
+@pytest.mark.filterwarnings("ignore:The counts hardly ever fall")
+def test_a_profile_leaves_an_unknown_that_has_slid_to_zero():
+    """On the sixth wave the best gamma is 0, but faster growth is best explained with a large one."""
+    cases = epi.dataset("spain_weekly").iloc[:11]
+    setting = {"observe": "S -> I", "start": {"S": 47e6}, "loss": "negative_binomial"}
+    with pytest.warns(epi.FitWarning):
+        best = epi.fit(epi.models.SIR, cases, guess={"beta": 1.7, "gamma": 1.2, "I": 4000}, **setting)
+    profile = best.profile("beta - gamma")
+    by_rate = epi.Model(epi.models.SIR.text + "beta = r + gamma")
+    fixed = {"r": profile.interval[1]}
+    held = epi.fit(by_rate, cases, guess={"gamma": 3, "I": 1000}, fixed=fixed, **setting)
+    assert 2 * (best.log_likelihood - held.log_likelihood) == pytest.approx(profile.cutoff, abs=0.02)

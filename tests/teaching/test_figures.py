@@ -1,5 +1,6 @@
 import io
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -115,3 +116,24 @@ def test_a_slider_shows_its_errors():
 def test_bad_sliders(ranges, cause):
     with pytest.raises(epi.InputError, match=cause):
         epi.slider(lambda ax, k=1: None, "Nothing.", **ranges)
+
+
+@pytest.mark.parametrize("action, shown", [("default", True), ("ignore", False)])
+def test_a_slider_shows_a_warning_unless_the_reader_has_silenced_it(action, shown):
+    def draw(ax, dt=3.0):
+        epi.plot(epi.solve(epi.Model("u -> : u"), {}, {"u": 1}, [0, 30], method=epi.euler, dt=dt), ax=ax)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter(action, epi.StabilityWarning)
+        slider = epi.slider(draw, "A blow-up.", dt=(1, 5, 1.0))
+        slider.controls["dt"].value = 5
+    assert ("stability limit" in slider.message.value) == shown
+
+
+def test_a_table_writes_out_numbers_of_people():
+    assert repr(epi.Table(["S"], [[30340.2], [2e9], [0.00001]], digits=3)).split() == [
+        "S",
+        "30300",
+        "2e+09",
+        "1e-05",
+    ]

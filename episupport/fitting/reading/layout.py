@@ -1,5 +1,6 @@
 """Find the table among a file's rows: its header, its data, and what each column holds."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,8 @@ from episupport.fitting.reading.cells import SAMPLE, Row, kind, looks_like_data
 from episupport.fitting.reading.dates import plain
 
 VALUES = ("number", "date")
+SPREADSHEET_ERROR = re.compile(r"#N/[AD]|#NV|#[¡¿]?[A-ZÄÖÜ/0]+[!?]|#{5,}")
+"""Such as #DIV/0!, #¡VALOR!, or the ##### of a column too narrow for its dates."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,8 @@ def _counting_up(cells: list[str]) -> list[int]:
 
 
 def _is_comment(row: Row) -> bool:
-    return row.cells[0].startswith(("#", "//")) and row.cells[0] != "#N/A"
+    broken = SPREADSHEET_ERROR.fullmatch(row.cells[0]) and any(kind(cell) == "number" for cell in row.cells)
+    return row.cells[0].startswith(("#", "//")) and not broken
 
 
 def find_table(rows: list[Row], names: list[Any], spaced: bool) -> Sheet:
