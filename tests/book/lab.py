@@ -59,7 +59,11 @@ def lab_server(folder):
         yield f"http://127.0.0.1:{info['port']}", info["token"]
     finally:
         server.terminate()
-        server.wait(30)
+        try:
+            server.wait(15)
+        except subprocess.TimeoutExpired:  # Jupyter can hang on closing a kernel that a browser still holds
+            server.kill()
+            server.wait()
 
 
 def wait_for_kernel(page):

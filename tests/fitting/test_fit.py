@@ -102,7 +102,7 @@ def test_a_hopeless_fit_ends_with_positive_rates_and_says_so(values):
 def test_suspicious_counts_are_named():
     with pytest.raises(epi.InputError, match="negative at 4, 9"):
         fit(ILL.mask(ILL.index.isin([4, 9]), -1), loss="poisson")
-    with pytest.warns(epi.DataWarning, match="from 1 to 30. If they are cumulative"):
+    with pytest.warns(epi.DataWarning, match="from time 1 to 30. If they are cumulative"):
         fit(pd.Series(RUN["R"][1:], DAYS), observe="R", loss="poisson")
     with pytest.warns(epi.DataWarning, match="count at t0, 0, is left out"):
         assert len(fit(pd.concat([pd.Series({0: 7.0}), NEW]), observe="S -> I").cases) == 30
