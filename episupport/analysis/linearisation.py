@@ -54,14 +54,14 @@ def _disease_free(
     model: Model, slopes: Any, infected: tuple[str, ...], given: tuple[str, ...]
 ) -> dict[Any, Any]:
     """The state of a population that has never met the infection."""
-    at_risk = {flow.source for flow in model.flows if flow.target in infected} - set(infected)
+    at_risk = {f.source for f in model.flows if f.source and f.target in infected} - set(infected)
     after = downstream(model, infected)
     # Someone starts at risk, or is born; a compartment that they cannot reach without infection is empty.
     origins = {flow.target for flow in model.flows if flow.target and not flow.source} | set(given)
     origins |= {name for name in model.compartments if name not in after}
-    for name in model.compartments:
-        if name in at_risk and name not in downstream(model, origins - set(infected)):
-            origins.add(name)
+    # Of the other groups at risk, take those at the head of each chain. Two that lead to each other both count.
+    reach = {name: downstream(model, [name]) for name in at_risk - downstream(model, origins - set(infected))}
+    origins |= {a for a in reach if all(b in reach[a] for b in reach if a in reach[b])}
     peopled = downstream(model, origins - set(infected), avoiding=infected)
     state = {sympy.Symbol(c): sympy.Symbol(c) if c in peopled else sympy.S.Zero for c in model.compartments}
 

@@ -49,8 +49,8 @@ def conservation_laws(model: Model, values: Any) -> Array:
     n = len(model.compartments)
     rng = np.random.default_rng(2)
     states = rng.uniform(0.1, 1, (n, 24 * n)) * 10.0 ** rng.integers(-3, 7, 24 * n)
-    # Emptying compartments switches off their flows, so that a fast one cannot hide the slow ones.
-    states[:, ::2] *= rng.random((n, 12 * n)) < 0.5
+    # All but emptying compartments switches off their flows, so that a fast one cannot hide the slow ones.
+    states[:, ::2] *= rng.choice([1, 1e-20], (n, 12 * n))
     with np.errstate(all="ignore"):
         rates = np.array(np.broadcast_arrays(states[0], *model.rates(0.0, states, values))[1:])
     rates = rates[:, np.isfinite(rates).all(axis=0)]

@@ -12,6 +12,7 @@ from episupport.fitting.diagnosis import noise_level
 from episupport.fitting.problem import REACH, Problem
 from episupport.fitting.search import Optimum, optimise, sensitivities
 from episupport.models.display import Table, Tabular
+from episupport.models.schedule import Schedule
 from episupport.models.values import Array, finite, probability
 
 Quantity = str | Callable[[dict[str, Any]], float]
@@ -154,4 +155,8 @@ def _as_function(problem: Problem, quantity: Quantity) -> Callable[[dict[str, An
     for name in formula.names:
         if name not in known:
             raise unknown("parameter", name, known)
+        if isinstance(problem.fixed.get(name), Schedule):
+            raise InputError(
+                f"{name} is a Schedule, and has no one value. Put a number for it in the formula."
+            )
     return lambda params, start: formula.evaluate({**params, **start})

@@ -107,14 +107,12 @@ def simulate(
         raise InputError(f"A compartment can hold {MAX_PEOPLE:.0e} people at most, not {u0.max():.3g}.")
 
     sample = partial(_sample, model, params, u0, t, runs, seeds)
-    return Ensemble(model, t, sample(None), sample)
+    return Ensemble(model, t, sample(), sample)
 
 
-def _sample(
-    model: Model, params: Params, u0: Array, t: Array, runs: int, seeds: Any, flow: str | None
-) -> Integers:
-    """The states of every run, or the people who have taken `flow` in the very same runs."""
-    counted = [] if flow is None else model.find_flows(flow)
+def _sample(model: Model, params: Params, u0: Array, t: Array, runs: int, seeds: Any, *flow: str) -> Integers:
+    """The states of every run, or if a flow is named, the people who have taken it in the very same runs."""
+    counted = [k for name in flow for k in model.find_flows(name)]
     pieces, rng = list(segments(params, t)) or [t], np.random.default_rng(seeds)
     start = np.append(u0, [0, 0])
     slots: dict[str | None, int] = {name: k for k, name in enumerate(model.compartments)}

@@ -116,7 +116,7 @@ def check(exercise: str, answer: Any = None) -> Verdict:
         return untried
     try:
         correct = right.matches(given, right.value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         count = np.size(right.value)
         wanted = "one number" if count == 1 else f"{count} numbers"
         return Verdict(exercise, False, True, f"That is not the kind of answer asked for, which is {wanted}.")

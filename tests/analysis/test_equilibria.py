@@ -135,3 +135,9 @@ def test_one_very_fast_rate_does_not_pass_for_a_conserved_total(sigma):
 
 def test_large_eigenvalues_are_printed_as_they_are():
     assert repr(epi.equilibria(epi.Model("-> u : 1\nu -> : 2e9 * u"), {})).endswith("−2e+09")
+
+
+def test_a_total_kept_by_steady_turnover_is_conserved():
+    turnover = "-> S : 200\nS -> : 200 * S / N\nI -> : 200 * I / N"
+    found = epi.equilibria(epi.Model(M.SIS.text + turnover, ["I"]), {"beta": 0.9, "gamma": 0.1}, 1000)
+    assert [e.state["I"] for e in found] == pytest.approx([0, 1000 * (1 - 0.3 / 0.9)])

@@ -181,3 +181,13 @@ def test_vectors_are_not_lost_when_only_human_cases_count_as_new():
     assert epi.r0(model, {"a": 3}, at={"S": 10, "X": 5}, new_infections=human) == pytest.approx(4.5)
     with pytest.raises(epi.InputError, match="depends on S, X"):
         epi.r0(model, {"a": 3}, new_infections=human)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("new", [None, ["S -> I"]])
+def test_an_ambiguous_disease_free_state_is_asked_for_whatever_the_order_of_the_lines(order, new):
+    lines = ["S -> I : 5 * S * I / N", "R -> I : R * I / N"][::order]
+    model = epi.Model("\n".join([*lines, "I -> S : I", "I -> R : I", "N = S + I + R"]), ["I"])
+    with pytest.raises(epi.InputError, match="at="):
+        epi.r0(model, {}, new_infections=new)
+    assert epi.r0(model, {}, at={"S": 100}, new_infections=new) == pytest.approx(2.5)

@@ -152,3 +152,9 @@ def test_a_formula_or_a_definition_can_be_observed(observe):
 def test_a_wrong_formula_is_refused(observe, cause):
     with pytest.raises(epi.InputError, match=cause):
         fit(observe=observe)
+
+
+def test_a_formula_cannot_use_a_schedule():
+    best = fit(guess={"beta": 0.6}, fixed={"gamma": epi.Schedule({0: 0.3, 9: 0.31})})
+    with pytest.raises(epi.InputError, match="gamma is a Schedule"):
+        best.interval("beta / gamma")

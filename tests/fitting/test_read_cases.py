@@ -349,3 +349,10 @@ def test_a_spreadsheets_error_in_the_first_column_is_no_comment(tmp_path, error,
     (tmp_path / "cases.csv").write_text("\n".join(rows), encoding="utf-8")
     with pytest.raises(epi.InputError, match=f"Line {line} has a count"):
         epi.read_cases(tmp_path / "cases.csv")
+
+
+@pytest.mark.parametrize("row", ["#DIV/0!,2020-03-02", "#REF!,#REF!", "8,#¡NÚM!"])
+def test_a_row_that_a_spreadsheets_error_spoils_is_never_dropped(tmp_path, row):
+    (tmp_path / "cases.csv").write_text(f"cases,date\n5,2020-03-01\n{row}\n13,2020-03-03", encoding="utf-8")
+    with pytest.raises(epi.InputError, match="Line 3"):
+        epi.read_cases(tmp_path / "cases.csv")

@@ -185,3 +185,9 @@ def test_the_picture_has_paths_a_median_and_a_band():
     )
     with pytest.raises(epi.InputError, match="between 0 and 1"):
         epi.plot(runs, level=95)
+
+
+@pytest.mark.parametrize("name", [None, "R -> I"])
+def test_an_unknown_flow_is_refused(name):
+    with pytest.raises(epi.InputError, match="no flow"):
+        epi.simulate(epi.Model("I -> R : I"), {}, {"I": 5}, [0, 1]).flow(name)

@@ -20,6 +20,7 @@ def test_nothing_tried_is_met_gently(blank):
         ([1.53, 1.53], "1 number"),
         ("1.53", "kind of answer"),
         (print, "kind of answer"),
+        pytest.param(2**1100, "kind of answer", id="huge"),
         (([1, 2], 3), "which is one number"),
     ],
 )

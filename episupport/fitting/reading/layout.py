@@ -1,6 +1,5 @@
 """Find the table among a file's rows: its header, its data, and what each column holds."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -8,10 +7,9 @@ from typing import Any
 from episupport.errors import DataWarning, InputError, listing, unknown, warn
 from episupport.fitting.reading.cells import SAMPLE, Row, kind, looks_like_data
 from episupport.fitting.reading.dates import plain
+from episupport.fitting.reading.numerals import is_error
 
 VALUES = ("number", "date")
-SPREADSHEET_ERROR = re.compile(r"#N/[AD]|#NV|#[¡¿]?[A-ZÄÖÜ/0]+[!?]|#{5,}")
-"""Such as #DIV/0!, #¡VALOR!, or the ##### of a column too narrow for its dates."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def _counting_up(cells: list[str]) -> list[int]:
 
 
 def _is_comment(row: Row) -> bool:
-    broken = SPREADSHEET_ERROR.fullmatch(row.cells[0]) and any(kind(cell) == "number" for cell in row.cells)
+    broken = is_error(row.cells[0]) and any(cell.strip("#") for cell in row.cells[1:])
     return row.cells[0].startswith(("#", "//")) and not broken
 
 

@@ -28,6 +28,11 @@ def is_missing(text: str) -> bool:
     return text.casefold() in MISSING
 
 
+def is_error(text: str) -> bool:
+    """Whether a spreadsheet has written #DIV/0!, #¡NÚM! or the like, or the ##### of too narrow a column."""
+    return text == text.upper() and bool(re.fullmatch(r"#N/[AD]|#NV|#[¡¿]?[\w/]+[!?]|#{5,}", text))
+
+
 def unmarked(text: str) -> str:
     return MARKS.sub("", text)
 

@@ -194,6 +194,10 @@ def _down(table: Sheet, rows: list[Row], times: list[int], counted: int, delimit
                     f"Line {row.line} is short of a cell, and spaces do not show which. Write NA in its place."
                 )
             yield Entry(row, tuple(cells[k] for k in times), cells[counted])
+        elif numerals.is_error(cells[counted]) and not numerals.is_missing(cells[counted]):
+            raise InputError(
+                f"Line {row.line} has the spreadsheet's error {cells[counted]!r}. Correct the file."
+            )
         elif kind(cells[counted]) == "number":
             if row.line < last and not any(plain(cell).rstrip(":") in TOTALS for cell in cells):
                 raise InputError(
