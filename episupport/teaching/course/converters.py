@@ -61,6 +61,8 @@ def convert(converter: str, course: Path, assignment: str, student: str = "*") -
         with warnings.catch_warnings():
             # SQLAlchemy says this of every new submission, which nbgrader adds to the session a moment later.
             warnings.filterwarnings("ignore", "Object of type .* not in session")
+            # nbclient calls utcnow when a cell times out. Raised as an error, this would lose the student's marks.
+            warnings.filterwarnings("ignore", ".*utcnow", DeprecationWarning)
             getattr(converters, converter)(coursedir=folders, config=config, log=log).start()
     except converters.NbGraderException as error:
         # The exception only points at the log, where the last unindented line of a traceback names the cause.
