@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from published_scheme import published_splitting
 from scipy.integrate import solve_ivp
 from scipy.optimize import least_squares
 
@@ -14,7 +15,7 @@ import episupport as epi
 ROOT = Path(__file__).resolve().parent.parent
 SIR, SEIJR = epi.Model("S -> I : beta * S * I\nI -> R : gamma * I"), epi.models.SEIJR
 ISLAND = {"Lambda": 1 / 7, "sigma": 1 / 3, "gamma": 1 / 11, "omega": 1 / 60, "mu": 1 / 29200}
-GRID, DAYS = epi.Grid(-2, 2, 41), 0.03 * np.arange(1334)
+DAYS = 0.03 * np.arange(1334)
 SPAIN = 47e6
 
 
@@ -134,18 +135,9 @@ def test_the_day_on_which_the_diagnosed_peak():
 
 @pytest.mark.parametrize("condition", ["i", "ii", "iv"])
 def test_ghost_nodes_hardly_move_the_seijr_table(condition):
-    f, start = SEIJR.rhs(epi.sars.params(1)), epi.sars.start(condition)
-    r = 0.03 / GRID.dx**2 * np.array([[epi.sars.diffusion().get(name, 0)] for name in SEIJR.compartments])
-
     def summary(ghosts):
-        u = np.array([start[name](GRID.x) if name in start else 0 * GRID.x for name in SEIJR.compartments])
-        node, centre = u[0].argmax(), []
-        for _ in DAYS[1:]:
-            u = epi.euler(f, 0, u, 0.03)
-            u += r * np.diff(np.pad(u, ((0, 0), (1, 1)), mode="reflect"), 2)
-            if not ghosts:
-                u[:, [0, -1]] = u[:, [1, -2]]
-            centre.append(u[:, node])
-        return np.array([*np.max(centre[99:], axis=0)[1:4], centre[-1][0], centre[-1][4]])
+        states = published_splitting(condition, True, ghosts=ghosts)
+        centre = states[:, :, states[0, 0].argmax()]
+        return np.array([*centre[100:, 1:4].max(axis=0), centre[-1, 0], centre[-1, 4]])
 
     assert 0 < np.abs(summary(True) - summary(False)).max() < 3e-4

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import sympy
 from numpy.polynomial import Polynomial
+from published_scheme import published_splitting
 from scipy.optimize import brentq
 
 import episupport as epi
@@ -121,24 +122,8 @@ def falling(polynomials):
     return np.concatenate([p.coef[::-1] for p in polynomials])
 
 
-@cache
-def simulation(condition, moving, open_box=False):
-    """Euler, then explicit diffusion with the end nodes copied from their neighbours."""
-    f, start = SEIJR.rhs(epi.sars.params(1)), epi.sars.start(condition)
-    states = [np.array([start[name](GRID.x) if name in start else 0 * GRID.x for name in SEIJR.compartments])]
-    if open_box:
-        states[0][2, np.flatnonzero(states[0][2])[[0, -1]]] = 0
-    for _ in DAYS[1:]:
-        u = epi.euler(f, 0, states[-1], 0.03)
-        if moving:
-            u[:, 1:-1] += 3 * D[:, None] * np.diff(u, 2)
-            u[:, [0, -1]] = u[:, [1, -2]]
-        states.append(u)
-    return np.array(states)
-
-
 def centre(*args):
-    states = simulation(*args)
+    states = published_splitting(*args)
     return states[:, :, states[0, 0].argmax()]
 
 
@@ -254,7 +239,7 @@ def test_boxes_include_their_end_nodes():
 
 
 def test_condition_iii_without_diffusion():
-    states = simulation("iii", False)
+    states = published_splitting("iii", False)
     _, E, I, J, R = states[-1]
     assert [largest(u) for u in (E, I, J, R)] == [(0.0109, 0.3), (0.0065, 0.3), (0.0064, 0.3), (0.0291, -1)]
     assert misses([E.max(), I.max(), J.max(), R.max()], "0.011 0.064 0.0063 0.0291") == ["0.064"]
@@ -264,7 +249,7 @@ def test_condition_iii_without_diffusion():
 
 
 def test_condition_iii_with_diffusion():
-    _, _, I, J, _ = simulation("iii", True)[-1]
+    _, _, I, J, _ = published_splitting("iii", True)[-1]
     assert [largest(I), largest(J)] == [(0.0259, 0.7), (0.0344, 0.5)]
     assert not misses([I.max(), J.max()], "0.0258 0.0344")
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from published_scheme import published_splitting
 from scipy.optimize import brentq
 
 import episupport as epi
@@ -127,19 +128,6 @@ def test_a_wave_decays_as_the_dispersion_relation_says():
     rates, vectors = np.linalg.eig(relation.matrix(relation.k[1]))
     height = np.abs(np.linalg.solve(vectors, (run.u[:, :, 0] - run.u[:, :, -1]).T)[rates.real.argmax()])
     assert np.log(height[1] / height[0]) / 1000 == pytest.approx(relation.growth[1], rel=0.01)
-
-
-def published_splitting(condition, moving):
-    """Euler, then explicit diffusion with the end nodes copied from their neighbours."""
-    f, start = SEIJR.rhs(epi.sars.params(1)), epi.sars.start(condition)
-    states = [np.array([start[name](GRID.x) if name in start else 0 * GRID.x for name in SEIJR.compartments])]
-    for _ in range(1333):
-        u = epi.euler(f, 0, states[-1], 0.03)
-        if moving:
-            u[:, 1:-1] += 3 * D[:, None] * np.diff(u, 2)
-            u[:, [0, -1]] = u[:, [1, -2]]
-        states.append(u)
-    return np.array(states)
 
 
 @pytest.mark.parametrize(
