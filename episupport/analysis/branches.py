@@ -58,8 +58,9 @@ def examine(
             "misplaced. If one rate is some 1e12 times another, bring them closer.",
             ConvergenceWarning,
         )
-    along, crossings = (decided or known)[:1], []
-    for (a, before), (b, after) in itertools.pairwise(decided or known):
+        decided = known
+    along, crossings = decided[:1], []
+    for (a, before), (b, after) in itertools.pairwise(decided):
         # Two crossings can fall within one step, so a count that jumps is resolved one eigenvalue at a time.
         rank, last = sorted(int((deciding(e).real > 0).sum()) for e in (before, after))
         inside = []
@@ -73,8 +74,7 @@ def examine(
             if frequency > 1e-7 * np.abs(here.eigenvalues).max():
                 kind, rank = "hopf", rank + 2
             else:
-                turns = _between(curve, a, b, 0)[1][-1] * _between(curve, a, b, 1)[1][-1] < 0
-                kind = "fold" if turns and abs(tangent[-1]) < 1e-5 else "transcritical"
+                kind = "fold" if abs(tangent[-1]) < 1e-5 and _turns(curve, a, b) else "transcritical"
                 frequency, rank = 0.0, rank + 1
             crossings.append((z[-1], Bifurcation(kind, float(curve.value(z[-1])), here.state, frequency)))
             inside.append((share, z, here))
@@ -82,6 +82,11 @@ def examine(
     values = curve.value(np.array([z[-1] for z, _ in along]))
     states = {name: np.array([e.state[name] for _, e in along]) for name in curve.balance.model.compartments}
     return Branch(values, states, np.array([e.stable for _, e in along])), crossings
+
+
+def _turns(curve: Curve, a: Array, b: Array) -> bool:
+    """Whether the parameter changes direction between a and b."""
+    return _between(curve, a, b, 0)[1][-1] * _between(curve, a, b, 1)[1][-1] < 0
 
 
 def _between(curve: Curve, a: Array, b: Array, share: float) -> tuple[Array, Array]:

@@ -156,6 +156,5 @@ def phase_plane(
     axes.set(xlabel=f"{maths(horizontal)} (people)", ylabel=f"{maths(vertical)} (people)")
     axes.set(xlim=spans[horizontal], ylim=spans[vertical])
     axes.grid(False)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="upper right")  # a search for the best place among the arrows would slow a slider
+    legend(axes, loc="upper right")  # a search for the best place among the arrows would slow a slider
     return axes

@@ -34,9 +34,9 @@ def line_style(model: Model, name: str, style: dict[str, Any]) -> dict[str, Any]
     return {**own, "label": maths(name), **style}
 
 
-def legend(ax: Axes) -> None:
+def legend(ax: Axes, **options: Any) -> None:
     if ax.get_legend_handles_labels()[0]:
-        ax.legend()
+        ax.legend(**options)
 
 
 def curves(run: Solution, ax: Axes, only: Names = None, unit: str = "days", **style: Any) -> None:

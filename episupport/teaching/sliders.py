@@ -103,9 +103,8 @@ class Slider:
         self._canvas.clear()
         try:
             with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter(
-                    "always", UserWarning, append=True
-                )  # the reader's own filters come first
+                # Appended, so that the reader's own filters come first.
+                warnings.simplefilter("always", UserWarning, append=True)
                 self._draw(axes[0] if len(axes) == 1 else axes, **values)
             self.image.value = self._canvas.png()
         except Exception as error:  # JupyterLab would show it only in its log

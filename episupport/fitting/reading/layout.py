@@ -62,8 +62,10 @@ def _counting_up(cells: list[str]) -> list[int]:
 
 
 def _is_comment(row: Row) -> bool:
+    if not row.cells[0].startswith(("#", "//")):
+        return False
     broken = is_error(row.cells[0]) and any(cell.strip("#") for cell in row.cells[1:])
-    return row.cells[0].startswith(("#", "//")) and not broken
+    return not broken
 
 
 def find_table(rows: list[Row], names: list[Any], spaced: bool) -> Sheet:
