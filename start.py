@@ -2,6 +2,7 @@
 
 python start.py [OPTIONS]        open JupyterLab at chapter 0; options go to Jupyter
 python start.py test [OPTIONS]   run the unit tests, doctests and notebooks; options go to pytest
+python start.py test --quick     leave out the notebooks and the long computations
 python start.py site [OPTIONS]   build the book as web pages in build/site; options go to Sphinx
 python start.py bench [JOB ...]  time the package beside its peers
 python start.py run COMMAND ...  run any command in the environment, with the maintainers' tools

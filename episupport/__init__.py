@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from episupport import models
+from episupport import methods, models
 from episupport.analysis.continuation import continuation
 from episupport.analysis.equilibria import equilibria
 from episupport.analysis.formulas import equilibrium_formulas
@@ -11,6 +11,9 @@ from episupport.analysis.modes import dispersion
 from episupport.analysis.reproduction import next_generation, r0
 from episupport.analysis.routh import characteristic_polynomial, routh_hurwitz
 from episupport.analysis.threshold import threshold_curve
+from episupport.cases.datasets import dataset
+from episupport.cases.reading.reader import read_cases
+from episupport.cases.series import new_cases, weekly
 from episupport.errors import (
     ConvergenceWarning,
     DataWarning,
@@ -19,39 +22,37 @@ from episupport.errors import (
     ModelWarning,
     StabilityWarning,
 )
-from episupport.fitting.datasets import dataset
 from episupport.fitting.fit import fit
-from episupport.fitting.reading.reader import read_cases
-from episupport.fitting.series import new_cases, weekly
+from episupport.methods import euler, rk4
 from episupport.models import exact, sars
 from episupport.models.display import Table
 from episupport.models.model import Model
 from episupport.models.schedule import Schedule
 from episupport.numerics import theory
 from episupport.numerics.grid import Grid
+from episupport.numerics.implicit import implicit_euler
 from episupport.numerics.ode import solve
 from episupport.numerics.parareal import parareal
 from episupport.numerics.pde import solve_pde
 from episupport.numerics.propagators import propagator
-from episupport.numerics.steppers import euler, implicit_euler, rk4
 from episupport.numerics.stochastic import simulate
 from episupport.numerics.verification import convergence, manufactured
-from episupport.teaching.exercises import check
+from episupport.teaching.exercises.checking import check
 
 if TYPE_CHECKING:
-    from episupport.teaching.analysis_plots import phase_plane
-    from episupport.teaching.method_plots import stability_region
-    from episupport.teaching.plotting import plot
-    from episupport.teaching.sliders import slider
-    from episupport.teaching.space_plots import time_slider
-    from episupport.teaching.style import colour, panels, show, use_style
+    from episupport.teaching.plots.analysis import phase_plane
+    from episupport.teaching.plots.dispatch import plot
+    from episupport.teaching.plots.methods import stability_region
+    from episupport.teaching.plots.sliders import slider
+    from episupport.teaching.plots.space import time_slider
+    from episupport.teaching.plots.style import colour, panels, show, use_style
 
 # These need Matplotlib or ipywidgets, which are slow to import, so they load on first use.
 _ON_DEMAND = {
-    "stability_region": "method_plots",
-    "time_slider": "space_plots",
-    "phase_plane": "analysis_plots",
-    "plot": "plotting",
+    "stability_region": "methods",
+    "time_slider": "space",
+    "phase_plane": "analysis",
+    "plot": "dispatch",
     "slider": "sliders",
     **dict.fromkeys(["colour", "panels", "show", "use_style"], "style"),
 }
@@ -81,6 +82,7 @@ __all__ = [
     "fit",
     "implicit_euler",
     "manufactured",
+    "methods",
     "models",
     "new_cases",
     "next_generation",
@@ -111,7 +113,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _ON_DEMAND:
         raise AttributeError(f"module 'episupport' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"episupport.teaching.{_ON_DEMAND[name]}"), name)
+    return getattr(importlib.import_module(f"episupport.teaching.plots.{_ON_DEMAND[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+import episupport as epi
+
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = {
     path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -29,3 +31,7 @@ def test_links_lead_to_files_and_the_readme_lists_every_page_and_chapter():
     }
     assert not [link for found in links.values() for link in found if not link.exists()]
     assert links[ROOT / "README.md"] >= {*ROOT.glob("docs/*.md"), *ROOT.glob("notebooks/*.ipynb")}
+
+
+def test_the_page_of_methods_lists_them_all():
+    assert set(epi.methods.__all__) <= set(re.findall(r"`(\w+)`", PAGES[ROOT / "docs" / "methods.md"]))

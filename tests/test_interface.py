@@ -17,7 +17,7 @@ from episupport.numerics.propagators import Propagator
 from episupport.numerics.verification import Manufactured
 from episupport.teaching import personal
 from episupport.teaching.exercises import Verdict
-from episupport.teaching.plotting import PICTURES
+from episupport.teaching.plots.dispatch import PICTURES
 
 # Chapter 10 and the assignments import these from their modules.
 INNER = [iterates, personal.numbers, personal.uniforms]
@@ -77,6 +77,16 @@ def interface():
 
 def test_the_signatures_are_those_promised():
     assert interface() == Path(__file__).with_name("interface.txt").read_text(encoding="utf-8").splitlines()
+
+
+def test_what_was_released_is_still_promised():
+    """A released line stands as it was, but for new arguments that come last and are optional."""
+    today = dict(line.partition("(")[::2] for line in interface())
+    for line in (Path(__file__).parent / "released" / "interface.txt").read_text("utf-8").splitlines():
+        name, _, arguments = line.partition("(")
+        old, new = (text.removesuffix(")") for text in (arguments, today[name]))
+        added = [word for word in new.removeprefix(old).split(", ") if word not in ("", "*")]
+        assert new.startswith(old) and all("=" in word for word in added), line
 
 
 def test_every_public_function_has_an_example():

@@ -19,9 +19,11 @@ import episupport
 # A heading for each part of the package.
 SECTIONS = {
     "models": "Models",
+    "methods": "Steppers",
     "numerics": "Solvers",
     "analysis": "Analysis",
-    "fitting": "Data and fitting",
+    "cases": "Data",
+    "fitting": "Fitting",
     "teaching": "Plots and exercises",
     "errors": "Errors and warnings",
 }
@@ -61,7 +63,7 @@ def results() -> list[type]:
         if inspect.ismodule(value):
             queue += [getattr(value, name) for name in value.__all__]
         elif inspect.isclass(value):
-            queue += [member for name, member in vars(value).items() if not name.startswith("_")]
+            queue += [member for name, member in inspect.getmembers(value) if not name.startswith("_")]
             types = [
                 kind for name, kind in inspect.get_annotations(value).items() if not name.startswith("_")
             ]

@@ -20,7 +20,7 @@ def rational(expression: Any) -> Any:
 
 def rates(model: Model, known: Mapping[str, float]) -> Any:
     """The column of flow rates, with fractions for decimals and `known` parameters put in."""
-    column = rational(sympy.Matrix(symbolic.rates(model)))
+    column = rational(sympy.Matrix(symbolic.rates(model.flows)))
     return column.xreplace({sympy.Symbol(name): exact(value) for name, value in known.items()})
 
 

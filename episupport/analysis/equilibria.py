@@ -14,7 +14,6 @@ from episupport.models.display import Table, Tabular, cell
 from episupport.models.model import Model, RightHandSide
 from episupport.models.schedule import Params
 from episupport.models.values import Array, positive
-from episupport.numerics.fixed import require_finite_rates
 
 Population = float | Mapping[str, float] | None
 ZERO = 1e-12
@@ -96,7 +95,7 @@ def equilibria(model: Model, params: Params, population: Population = None) -> E
     require_autonomous(model)
     values = np.array(model.values(params))
     f = RightHandSide(model, values)
-    require_finite_rates(f, 0, np.linspace(1, 2, len(model.compartments)))
+    f.require_finite(0, np.linspace(1, 2, len(model.compartments)))
     laws = conservation_laws(model, values)
     totals = conserved_totals(model, laws, population)
     roots: list[Array] = []
@@ -158,8 +157,7 @@ def in_order(eigenvalues: Any) -> Any:
 
 
 def classify(f: RightHandSide, u: Array, laws: Array, family: int = 0, zero: float = ZERO) -> Equilibrium:
-    with np.errstate(all="ignore"):
-        jacobian = f.jacobian(0, u)
+    jacobian = f.jacobian(0, u)
     modes = free_eigenvalues(jacobian, laws)
     tiny = zero * (np.abs(np.diag(jacobian)).max() + np.abs(modes).max(initial=0))
     real, imaginary = (np.where(np.abs(part) > tiny, part, 0) for part in (modes.real, modes.imag))

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from episupport.analysis.patience import patience
 from episupport.analysis.structure import conservation_laws, generic_values, require_autonomous
+from episupport.analysis.time_limit import in_time
 from episupport.models import latex
 from episupport.models.model import Model
 
@@ -45,11 +45,14 @@ def equilibrium_formulas(model: Model) -> Formulas:
         total = sum(int(weight) * size for weight, size in zip(law, sizes, strict=True))
         first = sizes[int(law.nonzero()[0][0])]
         eliminated[first] = sympy.Symbol(name) - (total - first)
-    with patience("the equilibria", "epi.equilibria finds them for given parameter values."):
+
+    def solve() -> list[dict[str, Any]]:
         equations = sympy.Matrix(model.stoichiometry.tolist()) * algebra.rates(model, {}).xreplace(eliminated)
         free = [size for size in sizes if size not in eliminated]
-        states = [
+        return [
             {size.name: sympy.factor(eliminated.get(size, size).xreplace(state)) for size in sizes}
             for state in algebra.steady_states([equations[sizes.index(size)] for size in free], free)
         ]
+
+    states = in_time(solve, "the equilibria", "epi.equilibria finds them for given parameter values.")
     return Formulas(sorted(states, key=lambda state: sum(value != 0 for value in state.values())))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from episupport.analysis.equilibria import Equilibrium, classify, in_order
+from episupport import methods
+from episupport.analysis.equilibria import Equilibrium, classify
 from episupport.analysis.roots import gross_flows
 from episupport.analysis.structure import conservation_laws, require_autonomous
 from episupport.errors import InputError
@@ -92,7 +93,7 @@ def dispersion(
     k, jacobian = np.arange(modes) * np.pi / positive(length, "length"), f.jacobian(0, u)
     laws = conservation_laws(model, f.values)
     uniform = classify(f, u, laws, at.structural_zeros - len(laws) if isinstance(at, Equilibrium) else 0)
-    waves = [in_order(np.linalg.eigvals(jacobian - wavenumber**2 * np.diag(D))) for wavenumber in k[1:]]
+    waves = methods.dispersion_relation(jacobian, D, k[1:])
     stable = uniform.stable and all(
         wave[0].real <= 0 if uniform.structural_zeros else wave[0].real < 0 for wave in waves
     )

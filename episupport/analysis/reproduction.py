@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from episupport.analysis.patience import patience
+from episupport import methods
 from episupport.analysis.structure import flowing, require_autonomous
+from episupport.analysis.time_limit import in_time
 from episupport.errors import InputError, listing
 from episupport.models import latex
 from episupport.models.model import Model
@@ -202,7 +203,7 @@ def _in_symbols(
 
     from episupport.analysis import algebra, linearisation
 
-    with patience(TASK, CURE):
+    def work() -> tuple[Any, ...]:
         known = {sympy.Symbol(name): algebra.exact(size) for name, size in sizes.items()}
         state, F, V, _ = (
             m.xreplace(known) for m in linearisation.linearise(model, infected, new, tuple(sizes), {})
@@ -213,6 +214,8 @@ def _in_symbols(
             raise _never_ends()
         K = (F * V.inv(method="LU")).applyfunc(sympy.factor)
         return list(state), F, V, K, linearisation.spectral_radius(K)
+
+    return in_time(work, TASK, CURE)
 
 
 @lru_cache(maxsize=128)
@@ -230,8 +233,7 @@ def _evaluator(
 
     known = dict(zip(model.parameters, values, strict=False))
     try:
-        with patience(TASK, CURE):
-            parts = linearisation.linearise(model, infected, new, given, known)
+        parts = in_time(lambda: linearisation.linearise(model, infected, new, given, known), TASK, CURE)
     except InputError:
         if values or not model.parameters:
             raise
@@ -274,5 +276,5 @@ def _in_numbers(
         raise _never_ends()
     if not sizes and np.linalg.eigvals(rest).real.max() > 1e-9 * np.abs(rest).max():
         raise InputError("Condition A5 fails: the disease-free state is unstable even without infection.")
-    K = np.linalg.solve(V.T, F.T).T
-    return state.ravel().tolist(), F, V, K, float(np.abs(np.linalg.eigvals(K)).max())
+    K = methods.next_generation_matrix(F, V)
+    return state.ravel().tolist(), F, V, K, methods.spectral_radius(K)

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from episupport.analysis.patience import patience
+from episupport.analysis.time_limit import in_time
 from episupport.errors import InputError
 from episupport.models.display import Table, Tabular
 from episupport.models.values import finite, floats
 
 MAX_ORDER = 14
 MAX_DEGREE = 200
+CURE = "Put numbers in for some of the symbols."
 CANCELLATION = Fraction(1, 10**14)
 """Two terms made from floats count as equal if they agree this closely, whatever their size."""
 
@@ -52,8 +53,11 @@ def characteristic_polynomial(matrix: Any) -> list[Any]:
 
     if not symbolic:
         return [1.0, *coefficients(lambda rows: float(np.linalg.det(A[np.ix_(rows, rows)])))]
-    with patience("the characteristic polynomial", "Put numbers in for some of the symbols."):
-        return [1, *(c.factor() for c in coefficients(lambda rows: A[rows, rows].det(method="berkowitz")))]
+    return in_time(
+        lambda: [1, *(c.factor() for c in coefficients(lambda rows: A[rows, rows].det(method="berkowitz")))],
+        "the characteristic polynomial",
+        CURE,
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,7 +112,7 @@ def routh_hurwitz(coefficients: Iterable[Any]) -> Routh:
             f"Give 1 to {MAX_DEGREE + 1} coefficients, highest power first. The first cannot be zero."
         )
     if any(getattr(c, "free_symbols", None) for c in given):
-        return _in_symbols(given)
+        return in_time(lambda: _in_symbols(given), "the Routh table", CURE)
     rational = [isinstance(c, numbers.Rational) for c in given]
     exact = [
         Fraction(str(c if ok else finite(c, "A coefficient"))) for c, ok in zip(given, rational, strict=True)
@@ -138,12 +142,9 @@ def _in_symbols(given: list[Any]) -> Routh:
 
     from episupport.analysis.algebra import exact, rational
 
-    with patience("the Routh table", "Put numbers in for some of the symbols."):
-        terms = [
-            rational(c) if isinstance(c, sympy.Expr) else exact(finite(c, "A coefficient")) for c in given
-        ]
-        rows, _, notes = _rows(terms, lambda a, b: sympy.factor(a - b))
-        stable = sympy.false if notes else sympy.And(*(row[0] / terms[0] > 0 for row in rows[1:]))
+    terms = [rational(c) if isinstance(c, sympy.Expr) else exact(finite(c, "A coefficient")) for c in given]
+    rows, _, notes = _rows(terms, lambda a, b: sympy.factor(a - b))
+    stable = sympy.false if notes else sympy.And(*(row[0] / terms[0] > 0 for row in rows[1:]))
     return Routh(rows, bool(stable) if stable in (True, False) else stable, None, None, notes)
 
 

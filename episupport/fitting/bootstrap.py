@@ -1,22 +1,18 @@
 """The parametric bootstrap: make up counts that could have been seen, and fit each set."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from episupport.cases.counts import label
 from episupport.errors import FitWarning, InputError, warn
-from episupport.fitting.observations import label
+from episupport.fitting.estimate import Estimate
 from episupport.fitting.search import optimise
 from episupport.models.display import Table, Tabular
 from episupport.models.values import Array, check_stored, probability, whole
 from episupport.numerics.progress import progress
-
-if TYPE_CHECKING:
-    from episupport.fitting.result import Fit
 
 MAX_RUNS = 100_000
 DRAWS = 4000
@@ -27,7 +23,7 @@ DRAWS = 4000
 class Band(Tabular):
     """A forecast. Each field is a pandas Series over the times asked for. Pass it to `plot`."""
 
-    fit: Fit
+    fit: Estimate
     level: float
     expected: Any
     curve_low: Any
@@ -55,7 +51,7 @@ class Band(Tabular):
 class Bootstrap(Tabular):
     """The result of `Fit.bootstrap`: ``.estimates``, and ``.band(times)`` for forecasts."""
 
-    fit: Fit
+    fit: Estimate
     _x: Array
     _seed: int
 
@@ -84,7 +80,7 @@ class Bootstrap(Tabular):
         return Table(["", "2.5%", "median", "97.5%"], rows, f"{len(self._x)} bootstrap refits", digits=3)
 
 
-def bootstrap(fit: Fit, runs: int, seed: int) -> Bootstrap:
+def bootstrap(fit: Estimate, runs: int, seed: int) -> Bootstrap:
     problem, best, y = fit._problem, fit._best, fit.cases.to_numpy()
     if whole(runs, "runs", 2) > MAX_RUNS:
         raise InputError(f"The limit is {MAX_RUNS:,} refits, and a thousand is plenty.")

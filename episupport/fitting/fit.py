@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from episupport.cases.counts import Clock, as_series, label, looks_cumulative
 from episupport.errors import DataWarning, FitWarning, InputError, listing, unknown, warn
 from episupport.fitting.diagnosis import doubts
 from episupport.fitting.losses import LOSSES
-from episupport.fitting.observations import Clock, as_series, label, looks_cumulative
-from episupport.fitting.problem import REACH, Problem
+from episupport.fitting.problem import MAX_LOG_RATIO, Problem
 from episupport.fitting.result import Fit
-from episupport.fitting.search import optimise, scattered
+from episupport.fitting.search import optimise, random_starts
+from episupport.methods.kinds import Stepper
 from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
 from episupport.models.values import Array, named, non_negative, positive, whole
 from episupport.numerics.ode import solve
 from episupport.numerics.progress import progress
-from episupport.numerics.steppers import Stepper
 
 RESTARTS = 6
 
@@ -116,7 +116,7 @@ def fit(
     troubles = doubts(problem, y, best)
     extra = (RESTARTS if troubles else 0) if starts is None else whole(starts, "starts") - 1
     if extra:
-        points = scattered(problem, y, LOSSES[loss], extra, rng)
+        points = random_starts(problem, y, LOSSES[loss], extra, rng)
         for k in progress(extra, "starts"):
             other = optimise(problem, y, LOSSES[loss], points[k], shortcut=shortcut)
             if other.log_likelihood > best.log_likelihood + 1e-6:
@@ -188,7 +188,9 @@ def _limits(guess: dict[str, float], bounds: Any) -> tuple[Array, Array]:
         high = math.inf if pair[1] == math.inf else positive(pair[1], f"The upper bound of {name}")
         if not (low <= value <= high and low < high):
             raise InputError(f"The guess {name} = {value:g} must lie within its bounds, ({low:g}, {high:g}).")
-        limits.append((math.log(low / value) if low else -REACH, min(math.log(high / value), REACH)))
+        limits.append(
+            (math.log(low / value) if low else -MAX_LOG_RATIO, min(math.log(high / value), MAX_LOG_RATIO))
+        )
     lower, upper = np.transpose(limits)
     return lower, upper
 

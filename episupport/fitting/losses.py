@@ -10,6 +10,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
+from episupport import methods
 from episupport.models.values import Array
 
 LEAST_MEAN = 1e-9
@@ -56,8 +57,7 @@ class LeastSquares(Loss):
         return y - mean
 
     def log_likelihood(self, y: Array, mean: Array) -> float:
-        variance = max(float(np.mean((y - mean) ** 2)), 1e-300)
-        return -len(y) / 2 * (math.log(2 * math.pi * variance) + 1)
+        return methods.normal_log_likelihood(y, mean, math.sqrt(max(float(np.mean((y - mean) ** 2)), 1e-300)))
 
     def noise(self, y: Array, fitted: Array, free: int, mean: Array, rng: np.random.Generator) -> Array:
         errors = (y - fitted - np.mean(y - fitted)) * math.sqrt(len(y) / (len(y) - free))
@@ -74,10 +74,7 @@ class Poisson(Loss):
         return _signed_root(_half_deviance(y, np.maximum(mean, LEAST_MEAN)), y - mean)
 
     def log_likelihood(self, y: Array, mean: Array) -> float:
-        from scipy.special import gammaln
-
-        mean = np.maximum(mean, LEAST_MEAN)
-        return float(np.sum(y * np.log(mean) - mean - gammaln(y + 1)))
+        return methods.poisson_log_likelihood(y, np.maximum(mean, LEAST_MEAN))
 
     def noise(self, y: Array, fitted: Array, free: int, mean: Array, rng: np.random.Generator) -> Array:
         return np.asarray(rng.poisson(np.maximum(mean, 0)), dtype=float)
@@ -95,11 +92,7 @@ class NegativeBinomial(Loss):
         return _signed_root(_half_deviance(y, mean) - _half_deviance(y + self.k, mean + self.k), y - mean)
 
     def log_likelihood(self, y: Array, mean: Array) -> float:
-        from scipy.special import betaln
-
-        mean, k = np.maximum(mean, LEAST_MEAN), self.k
-        ways = -betaln(y + 1, k) - np.log(y + k)
-        return float(np.sum(ways - k * np.log1p(mean / k) - y * np.log1p(k / mean)))
+        return methods.negative_binomial_log_likelihood(y, np.maximum(mean, LEAST_MEAN), self.k)
 
     def tuned(self, y: Array, mean: Array) -> Loss:
         from scipy.optimize import minimize_scalar

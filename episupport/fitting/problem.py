@@ -13,22 +13,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from episupport.errors import InputError
+from episupport.methods import rk4
+from episupport.methods.kinds import Stepper
 from episupport.models.expressions import Expression
 from episupport.models.model import Model
 from episupport.models.schedule import Params, Schedule
 from episupport.models.values import Array
+from episupport.numerics import compiled
 from episupport.numerics.adaptive import TOLERANCE, solve_adaptively
-from episupport.numerics.fixed import solve_in_steps
-from episupport.numerics.kernels import marcher
-from episupport.numerics.planning import Plan
-from episupport.numerics.steppers import Stepper, rk4
-from episupport.numerics.tracing import trace_own_step
+from episupport.numerics.ode import solve_in_steps
+from episupport.numerics.segments import Timeline
+from episupport.numerics.stepping import Plan
 
 MAX_SOLVER_STEPS = 20_000
 """Between two counts. Trial values that need more are treated as hopeless, so a fit always ends."""
 ADAPTIVE_COST = 6000
 """One adaptive solve, in interpreted operations."""
-REACH = math.log(1e12)
+MAX_LOG_RATIO = math.log(1e12)
 """How far an unknown without bounds may move from its guess."""
 
 
@@ -95,11 +96,10 @@ class Problem:
     def predict(self, x: Array) -> Array:
         params, start = self.setting(x)
         u = np.array([start.get(name, 0.0) for name in self.solved.compartments])
+        timeline = Timeline.of(self.solved, params, self.stops)
         if self.method is None or self.dt is None:
-            states = solve_adaptively(self.solved, params, u, self.stops, TOLERANCE, MAX_SOLVER_STEPS)
-        else:
-            states = solve_in_steps(self.solved, params, u, self.stops, self.method, self.dt, check=False)
-        return self.counts(states)
+            return self.counts(solve_adaptively(timeline, u, TOLERANCE, MAX_SOLVER_STEPS))
+        return self.counts(solve_in_steps(timeline, u, self.method, self.dt, check=False))
 
     def shortcut(self, x: Array, evaluations: int, rtol: float = 1e-6) -> Shortcut | None:
         """A `predict` by compiled RK4, with a step that matches the adaptive solver at `x`.
@@ -109,9 +109,9 @@ class Problem:
         """
         if self.method is not None or any(isinstance(value, Schedule) for value in self.fixed.values()):
             return None
-        kernel = marcher(trace_own_step(self.solved, rk4))
-        march = kernel.ready_for(evaluations * ADAPTIVE_COST / kernel.cost)
-        if march is kernel.plain or len(self.stops) < 2:
+        faster = compiled.step_loop(self.solved, rk4)
+        march = faster(evaluations * ADAPTIVE_COST / faster.cost) if faster else None
+        if not march or not compiled.is_machine_code(march) or len(self.stops) < 2:
             return None
         params, start = self.setting(x)
         known = np.array(
@@ -132,7 +132,7 @@ class Problem:
         except InputError:
             return None
         for steps in 2 ** np.arange(7, 14):
-            quick = partial(predict, Plan.between(self.stops, (self.stops[-1] - self.t0) / steps, 1 << 20))
+            quick = partial(predict, Plan.between(self.stops, (self.stops[-1] - self.t0) / steps))
             if agree(quick(x), truth, rtol):
                 return Shortcut(quick, rtol)
         return None

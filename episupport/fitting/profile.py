@@ -9,14 +9,14 @@ import numpy as np
 
 from episupport.errors import FitWarning, InputError, unknown, warn
 from episupport.fitting.diagnosis import noise_level
-from episupport.fitting.problem import REACH, Problem
+from episupport.fitting.problem import MAX_LOG_RATIO, Problem
 from episupport.fitting.search import Optimum, optimise, sensitivities
 from episupport.models.display import Table, Tabular
 from episupport.models.schedule import Schedule
 from episupport.models.values import Array, finite, probability
 
 Quantity = str | Callable[[dict[str, Any]], float]
-SLID = 3.0
+NEAR_ZERO = 3.0
 """An unknown this many factors of e below its guess may be stuck there."""
 
 
@@ -88,7 +88,7 @@ class Profiler:
                 return weight * (self.measure(x) - target)
 
             # An unknown that has slid towards zero has no slope left to bring it back, so try the guess too.
-            origins = [near.x, np.zeros_like(near.x)] if near.x.min() < -SLID else [near.x]
+            origins = [near.x, np.zeros_like(near.x)] if near.x.min() < -NEAR_ZERO else [near.x]
             found = min(
                 (optimise(self.problem, self.y, near.loss, x, pull, self.shortcut) for x in origins),
                 key=lambda o: (pull(o.x) / self.noise) ** 2 - 2 * o.log_likelihood,
@@ -121,7 +121,7 @@ class Profiler:
         if self.index is None:
             return value if stalled else side * math.inf
         bound = (self.problem.upper if side > 0 else self.problem.lower)[self.index]
-        return float(self.natural(bound if abs(bound) < REACH else side * math.inf))
+        return float(self.natural(bound if abs(bound) < MAX_LOG_RATIO else side * math.inf))
 
     def interval(self) -> tuple[float, float]:
         ends = self.end(-1), self.end(1)

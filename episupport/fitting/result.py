@@ -1,28 +1,20 @@
 """What a fit returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from episupport.errors import InputError
 from episupport.fitting.bootstrap import Bootstrap, bootstrap
-from episupport.fitting.losses import NegativeBinomial, Poisson
-from episupport.fitting.observations import Clock
-from episupport.fitting.problem import Problem
+from episupport.fitting.estimate import Estimate
+from episupport.fitting.losses import Poisson
 from episupport.fitting.profile import Profile, Profiler, Quantity
-from episupport.fitting.search import Optimum
-from episupport.models.display import Table, Tabular
-from episupport.models.model import Model
-from episupport.models.values import increasing
-from episupport.numerics.ode import solve
-from episupport.numerics.solution import Solution
+from episupport.models.display import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Tabular):
+class Fit(Estimate):
     """The result of `fit`. Display it for a summary, and pass it to `plot` for the curve.
 
     Examples
@@ -39,88 +31,6 @@ class Fit(Tabular):
     >>> list(best.bootstrap(20).band([4, 5]).to_frame())
     ['expected', 'curve_low', 'curve_high', 'low', 'high']
     """
-
-    cases: Any
-    """The counts that were used."""
-    warnings: tuple[str, ...]
-    _problem: Problem
-    _best: Optimum
-    _clock: Clock
-
-    @property
-    def model(self) -> Model:
-        return self._problem.model
-
-    @property
-    def observe(self) -> str:
-        return self._problem.observe
-
-    @property
-    def params(self) -> dict[str, Any]:
-        """Every parameter, estimated or fixed, ready for `solve`."""
-        return self._problem.setting(self._best.x)[0]
-
-    @property
-    def start(self) -> dict[str, float]:
-        """The state at t0, estimated or given."""
-        return self._problem.setting(self._best.x)[1]
-
-    @property
-    def estimates(self) -> dict[str, float]:
-        """The unknowns alone."""
-        return self._problem.estimates(self._best.x)
-
-    @property
-    def converged(self) -> bool:
-        return self._best.converged
-
-    @property
-    def residuals(self) -> Any:
-        """Each count minus its prediction."""
-        return (self.cases - self._best.mean).rename("residual").rename_axis("time")
-
-    @property
-    def sum_of_squares(self) -> float:
-        return float(np.sum(self.residuals**2))
-
-    @property
-    def rmse(self) -> float:
-        return float(np.sqrt(self.sum_of_squares / len(self.cases)))
-
-    @property
-    def log_likelihood(self) -> float:
-        return self._best.log_likelihood
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion, counting the noise's own parameter. Lower is better, on the same counts."""
-        return 2 * (len(self._best.x) + self._best.loss.nuisance - self.log_likelihood)
-
-    @property
-    def dispersion(self) -> float | None:
-        """The negative binomial's k, in variance = mean + mean² / k."""
-        return self._best.loss.k if isinstance(self._best.loss, NegativeBinomial) else None
-
-    def solve(self, times: ArrayLike) -> Solution:
-        """The fitted model's whole state at these times or dates, and at t0 before them."""
-        p = self._problem
-        stops = np.union1d([p.t0], self._at(times).t)
-        return solve(self.model, self.params, self.start, stops, method=p.method, dt=p.dt)
-
-    def predict(self, times: ArrayLike | None = None) -> Any:
-        """The expected counts at these times or dates, or else at those of the data.
-
-        For a flow, each covers the usual reporting period up to its time.
-        """
-        import pandas as pd
-
-        if times is None:
-            return pd.Series(
-                self._best.mean, index=self.cases.index.rename("time"), name="expected", copy=True
-            )
-        problem = self._at(times)
-        index = self._clock.index(problem.t).rename("time")
-        return pd.Series(problem.predict(self._best.x), index=index, name="expected")
 
     def interval(self, quantity: Quantity, level: float = 0.95) -> tuple[float, float]:
         """A profile-likelihood interval, (low, high). An end that the counts leave open is 0 or infinite.
@@ -149,15 +59,6 @@ class Fit(Tabular):
 
     def _profiler(self, quantity: Quantity, level: float) -> Profiler:
         return Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level)
-
-    def _at(self, times: ArrayLike) -> Problem:
-        p, t = self._problem, increasing(self._clock.times(times))
-        if t[0] < p.t0:
-            raise InputError(f"The fitted model starts at t0 = {p.t0:g}, so it says nothing of t = {t[0]:g}.")
-        if p.since is None:
-            return replace(p, t=t)
-        since = np.maximum(t - np.median(p.t - p.since), p.t0)
-        return replace(p, t=t, since=since)
 
     def _table(self) -> Table:
         rows = [[self._label(name), value, "estimated"] for name, value in self.estimates.items()]

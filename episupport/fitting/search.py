@@ -9,11 +9,11 @@ import numpy as np
 
 from episupport.errors import InputError
 from episupport.fitting.losses import Loss, NegativeBinomial
-from episupport.fitting.problem import REACH, Problem, Shortcut, agree
+from episupport.fitting.problem import MAX_LOG_RATIO, Problem, Shortcut, agree
 from episupport.models.values import Array
 
 MAX_ITERATIONS = 150
-HOPELESS = 1e60
+FAILED_RESIDUAL = 1e60
 """The residual of trial values for which the model cannot be solved."""
 DIFFERENCE = 1e-6
 
@@ -34,12 +34,12 @@ def _attempt(predict: Predict, x: Array) -> Array | None:
         mean = predict(x)
     except InputError:
         return None
-    return mean if np.abs(mean).max() < HOPELESS else None
+    return mean if np.abs(mean).max() < FAILED_RESIDUAL else None
 
 
 def _residuals(predict: Predict, x: Array, y: Array, loss: Loss) -> Array:
     mean = _attempt(predict, x)
-    return np.full(len(y), HOPELESS) if mean is None else loss.residuals(y, mean)
+    return np.full(len(y), FAILED_RESIDUAL) if mean is None else loss.residuals(y, mean)
 
 
 def optimise(
@@ -101,7 +101,7 @@ def _descend(problem: Problem, misses: Predict, x: Array, penalty: Penalty) -> t
     # Starting from a move of zero makes the first trust region one factor of e wide.
     still, tolerances = np.zeros(len(x)), {"xtol": 1e-8, "ftol": 1e-11}
     # MINPACK is quicker, but knows no bounds.
-    if problem.lower.max() == -REACH and problem.upper.min() == REACH:
+    if problem.lower.max() == -MAX_LOG_RATIO and problem.upper.min() == MAX_LOG_RATIO:
         options = {"diag": still + 1, "factor": 1, "maxfev": MAX_ITERATIONS, **tolerances}
         move, *_, status = leastsq(residuals, still, Dfun=jacobian, full_output=True, **options)
         return place(move), status != 5
@@ -112,7 +112,9 @@ def _descend(problem: Problem, misses: Predict, x: Array, penalty: Penalty) -> t
     return place(result.x), bool(result.status > 0)
 
 
-def scattered(problem: Problem, y: Array, loss: Loss, count: int, rng: np.random.Generator) -> list[Array]:
+def random_starts(
+    problem: Problem, y: Array, loss: Loss, count: int, rng: np.random.Generator
+) -> list[Array]:
     """Promising places to start: the best of many random ones, some near the guess and some far."""
     spread = rng.choice([0.5, 1.5, 6.0], size=(20 * count, len(problem.guess)))
     points = np.clip(rng.normal(0, spread), problem.lower, problem.upper)

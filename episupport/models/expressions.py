@@ -32,9 +32,26 @@ FUNCTIONS: Mapping[str, np.ufunc] = {
 }
 NUMPY: Library = {"number": np.float64, **FUNCTIONS}
 
-# Added to denominators that hold people. It changes no value above 1e-134, and its square, which
-# the Jacobian needs, is still a float.
 ALMOST_NOBODY = 1e-150
+"""Added to denominators that hold people. It changes no value above 1e-134."""
+COMPLEX_STEP = 2.0**-565
+"""An h far below even that. Then f(u + ih) = f(u) + ih f'(u) to the last digit, with nothing subtracted."""
+
+
+def _complex_power(base: Any, exponent: Any) -> Any:
+    """At 0, where a power has no Taylor series, its slope is 0 or does not exist."""
+    p = np.real(exponent)
+    at_zero = (np.real(base) == 0) & (np.imag(base) != 0) & (p != 0) & (p != 1)
+    return np.where(at_zero, np.where(p > 1, 0, complex(0, np.inf)), base**exponent)
+
+
+COMPLEX: Library = {
+    **NUMPY,
+    "^": _complex_power,
+    "sqrt": lambda z: _complex_power(z, 0.5),
+    # NumPy orders complex numbers by real part and then by imaginary, so a corner gets its slope from the right.
+    "abs": lambda z: np.maximum(z, -z),
+}
 
 
 @dataclass(frozen=True)

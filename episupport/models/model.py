@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from episupport.errors import InputError, listing, unknown
 from episupport.models import latex
-from episupport.models.expressions import NUMPY, Expression, Library
+from episupport.models.expressions import COMPLEX, COMPLEX_STEP, NUMPY, Expression, Library
 from episupport.models.parser import Flow, parse, parse_formula
 from episupport.models.schedule import Params, Schedule
 from episupport.models.values import Array, finite, named, non_negative
@@ -210,7 +210,7 @@ class Model:
         """
         from episupport.models import symbolic
 
-        return symbolic.equations(self)
+        return symbolic.equations(self.flows, self.stoichiometry)
 
     def jacobian(
         self, params: Params | None = None, at: Mapping[str, float] | None = None, t: float = 0
@@ -223,9 +223,9 @@ class Model:
         >>> si.jacobian({"beta": 0.1}, at={"S": 30, "I": 2})[1]
         array([0.2, 3. ])
         """
-        from episupport.models import symbolic
-
         if params is None and at is None:
+            from episupport.models import symbolic
+
             return symbolic.jacobian(self.equations(), self.compartments)
         if params is None or at is None:
             raise InputError("A numeric Jacobian needs both params and a state, as in at={'S': 762, 'I': 1}.")
@@ -256,7 +256,7 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class RightHandSide:
-    """What `Model.rhs` returns: f(t, u) in plain NumPy, which is what compiled code is tested against.
+    """What `Model.rhs` returns: f(t, u) in plain NumPy.
 
     `u` has one row for each compartment, and may have further axes.
     """
@@ -265,21 +265,32 @@ class RightHandSide:
     values: Array | Sequence[Any]
 
     def __call__(self, t: Any, u: ArrayLike) -> Array:
-        u = np.asarray(u)
+        return self._slopes(t, np.asarray(u), NUMPY)
+
+    def _slopes(self, t: Any, u: Any, library: Library) -> Any:
         if u.shape[:1] != (len(self.model.compartments),):
             raise InputError(f"The state needs one entry for each of {listing(self.model.compartments)}.")
         result = np.empty(u.shape, dtype=np.result_type(u, float))
         u = u.astype(result.dtype, copy=False)
-        for row, change in enumerate(self.model.balance(self.model.rates(t, u, self.values))):
+        for row, change in enumerate(self.model.balance(self.model.rates(t, u, self.values, library))):
             result[row] = change
         return result
 
-    def jacobian(self, t: float, u: ArrayLike) -> Array:
-        """The derivative of each slope (row) by each compartment (column)."""
-        from episupport.models import symbolic
+    def jacobian(self, t: Any, u: ArrayLike) -> Array:
+        """The derivative of each slope (row) by each compartment (column). Further axes of `u` come first."""
+        u = np.asarray(u, dtype=float)
+        steps = np.eye(len(u)).reshape(len(u), len(u), *[1] * (u.ndim - 1)) * COMPLEX_STEP
+        with np.errstate(all="ignore"):
+            matrix = self._slopes(t, u[:, None] + 1j * steps, COMPLEX).imag / COMPLEX_STEP + 0.0
+        return matrix.transpose(*range(2, u.ndim + 1), 0, 1)
 
-        gradients = symbolic.rate_gradients(self.model)(t, *np.asarray(u, dtype=float), *self.values)
-        return self.model.stoichiometry @ np.asarray(gradients, dtype=float)
+    def require_finite(self, t: float, u: Array) -> None:
+        with np.errstate(all="ignore"):
+            if not np.isfinite(self(t, u)).all():
+                raise InputError(
+                    f"A rate is not finite at t = {t:g}. Look for a division by zero, or a root or logarithm "
+                    "of a negative number."
+                )
 
 
 def require_model(model: object) -> None:

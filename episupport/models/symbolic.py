@@ -1,15 +1,12 @@
 """Expression trees as SymPy expressions. Importing this module loads SymPy."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import sympy
 
 from episupport.models.expressions import Library
-
-if TYPE_CHECKING:
-    from episupport.models.model import Model
+from episupport.models.parser import Flow
 
 
 def number(value: float) -> Any:
@@ -36,14 +33,15 @@ SYMPY: Library = {
 }
 
 
-def rates(model: "Model") -> list[Any]:
+def rates(flows: Sequence[Flow]) -> list[Any]:
     """The rate of each flow, in plain symbols named as in the text."""
-    symbols = {name: sympy.Symbol(name) for name in model.names}
-    return [flow.rate.evaluate(symbols, SYMPY) for flow in model.flows]
+    return [
+        flow.rate.evaluate({name: sympy.Symbol(name) for name in flow.rate.names}, SYMPY) for flow in flows
+    ]
 
 
-def equations(model: "Model") -> Any:
-    return sympy.Matrix(model.stoichiometry.tolist()) * sympy.Matrix(rates(model))
+def equations(flows: Sequence[Flow], stoichiometry: Any) -> Any:
+    return sympy.Matrix(stoichiometry.tolist()) * sympy.Matrix(rates(flows))
 
 
 def jacobian(column: Any, names: Sequence[str]) -> Any:
@@ -52,16 +50,3 @@ def jacobian(column: Any, names: Sequence[str]) -> Any:
     real = {s: sympy.Dummy(real=True) for s in {*column.free_symbols, *plain}}
     matrix = column.xreplace(real).jacobian([real[s] for s in plain])
     return matrix.xreplace({dummy: s for s, dummy in real.items()})
-
-
-@lru_cache(maxsize=128)
-def rate_gradients(model: "Model") -> Callable[..., Any]:
-    """A function of (t, *state, *parameters): the derivative of each flow by each compartment."""
-    # The symbols are numbered, so no name from the model's text reaches lambdify's generated code.
-    symbols = {name: sympy.Symbol(f"a{i}", real=True) for i, name in enumerate(model.names)}
-    column = sympy.Matrix([rate.evaluate(symbols, SYMPY) for rate in model.guarded_rates])
-    matrix = column.jacobian([symbols[name] for name in model.compartments])
-    # The derivative of S^p is p S^p / S as SymPy writes it, which is 0/0 at S = 0.
-    matrix = matrix.applyfunc(lambda entry: sympy.powsimp(entry, combine="exp"))
-    function: Callable[..., Any] = sympy.lambdify(list(symbols.values()), matrix, "numpy", cse=True)
-    return function

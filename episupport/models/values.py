@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from episupport.errors import InputError, unknown
 
 Array = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 MAX_STORED = 10**8
 """Numbers in one result: 800 MB."""

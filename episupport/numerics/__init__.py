@@ -1,1 +1,1 @@
-"""Steppers, solvers and the compilation behind them."""
+"""The solvers. Each checks its input, cuts time into segments, and steps through them."""

@@ -5,58 +5,50 @@ such a trough. So every compartment that holds anybody gets a purely relative to
 """
 
 import warnings
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from episupport.errors import InputError, listing
-from episupport.models.model import Model
-from episupport.models.schedule import Params
+from episupport.models.model import Model, RightHandSide
 from episupport.models.values import Array
-from episupport.numerics.kernels import derivative_maker
-from episupport.numerics.planning import keep, segments
-from episupport.numerics.tracing import trace_derivative
+from episupport.numerics import compiled
+from episupport.numerics.segments import Segment, Timeline
 
 TOLERANCE = 1e-10
 MAX_STEPS = 1_000_000
 """Between two requested times."""
 SMALLEST = 1e-300
-LOOKS = 2000
+MIN_EVALUATIONS = 2000
 """A rate that uses t is evaluated at least this often in a run, so that a narrow bump is seen."""
 
 
-def solve_adaptively(
-    model: Model, params: Params, u: Array, t: Array, tol: float, max_steps: int = MAX_STEPS
-) -> Array:
-    """The state at each time, starting afresh at every change of a schedule."""
-    result = np.empty((len(t), len(u)))
-    result[0] = u
-    for stops in segments(params, t):
-        states = integrate(model, model.values(params, stops[0]), u, stops, tol, max_steps)
-        keep(result, t, stops, states)
-        u = states[-1]
-    return result
+def solve_adaptively(timeline: Timeline, u0: Array, tol: float, max_steps: int = MAX_STEPS) -> Array:
+    """The state at each time. The solver starts afresh in each segment."""
+    return timeline.follow(partial(_integrate, timeline.model, tol, max_steps), u0)
 
 
-def integrate(model: Model, values: list[float], u: Array, stops: Array, tol: float, max_steps: int) -> Array:
-    """The state at each of `stops`, from `u` at the first, with constant parameters."""
-    f = derivative_maker(trace_derivative(model))(values)
-    longest = float(stops[-1] - stops[0]) / LOOKS if model.depends_on_time else 0.0
+def _integrate(
+    model: Model, tol: float, max_steps: int, segment: Segment, u: Array
+) -> Iterator[tuple[Array, Array]]:
+    stops, values = segment
+    f = compiled.right_hand_side(model, values) or RightHandSide(model, values)
+    longest = float(stops[-1] - stops[0]) / MIN_EVALUATIONS if model.depends_on_time else 0.0
     try:
         if any(flow.source and u[model.index(flow.source)] == 0 for flow in model.flows):
             # An empty compartment has no scale to be relative to. Let it fill for a moment first.
             soon = stops[0] + min(1e-4 * (stops[-1] - stops[0]), (stops[1] - stops[0]) / 2)
-            filled = _lsoda(f, u, np.array([stops[0], soon]), tol, longest, max_steps)[1]
-            states = _lsoda(f, filled, np.concatenate([[soon], stops[1:]]), tol, longest, max_steps)
-            states[0] = u
-            return states
-        return _lsoda(f, u, stops, tol, longest, max_steps)
+            u = _lsoda(f, u, np.array([stops[0], soon]), tol, longest, max_steps)[1]
+            stops = np.concatenate([[soon], stops[1:]])
+        yield stops[1:], _lsoda(f, u, stops, tol, longest, max_steps)[1:]
     except (ArithmeticError, ValueError) as error:
         settings = listing(
             f"{name} = {value:g}" for name, value in zip(model.parameters, values, strict=True)
         )
         raise InputError(
-            f"The model cannot be solved from t = {stops[0]:g} to {stops[-1]:g}: {error}. Look for a "
+            f"The model cannot be solved from t = {segment.stops[0]:g} to {stops[-1]:g}: {error}. Look for a "
             f"division by zero, a root or logarithm of a negative number, or growth without bound. "
             f"Parameters: {settings}."
         ) from None
@@ -71,7 +63,7 @@ def _lsoda(f: Any, u: Array, stops: Array, tol: float, longest: float, max_steps
     limits = {"hmax": longest, "mxstep": max_steps, "tcrit": stops[-1:] if longest else None}
     # A compartment that runs dry in finite time defeats a relative tolerance; then an absolute one is right.
     for atol in (relative, [floor] * len(sizes)):
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("error", ODEintWarning)
             try:
                 states: Array = odeint(f, u, stops, tfirst=True, rtol=tol, atol=atol, **limits)

@@ -1,16 +1,15 @@
-"""The loop of Gillespie's method, in a form that Numba can compile and that can pause between events.
+"""The loop of Gillespie's method, for many runs and segments, in a form that can pause between events.
 
 Each event waits until the total rate, integrated over time, has used up an exponential random number.
 For constant rates that is the textbook's wait, and it stays right when the rates change with time.
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from episupport.models.model import Model
-from episupport.numerics.kernels import ON_ARRAYS, Kernel, define, fill
-from episupport.numerics.tracing import trace_rates
 
 TOLERANCE = 1e-8
 """The error allowed in an integral of the total rate, in expected events."""
@@ -19,23 +18,18 @@ RESOLUTION = 1e12
 PAUSED, FINISHED, BAD_RATE, TOO_FAST = range(4)
 
 
-def _rates(model: Model) -> Callable[..., float]:
+def plain_rates(model: Model) -> Callable[..., float]:
     """A function that puts each flow's rate in `out`, and returns their sum, or NaN if one is impossible."""
-    template = """
-        def kernel(t, u, values, piece, out):
-            EACH_P p{k} = values[piece, {k}]
-            EACH_U u{k} = u[{k}]
-            BODY
-            EACH_RESULT r{k} = {result}
-            EMPTY
-            total = lowest = 0.0
-            EACH_RESULT out[{k}] = r{k}; total += r{k}; lowest = min(lowest, r{k})
-            return total if lowest == 0 and total < np.inf else np.nan
-    """
-    # Nobody can leave an empty compartment, whatever the rate says.
-    sources = {k: model.index(flow.source) for k, flow in enumerate(model.flows) if flow.source}
-    empty = "; ".join(f"r{k} = r{k} if u{source} > 0 else 0.0" for k, source in sources.items())
-    return define(fill(template, trace_rates(model)).replace("EMPTY", empty or "pass"), ON_ARRAYS)
+    drains = [k for k, flow in enumerate(model.flows) if flow.source]
+    sources = [model.index(flow.source) for flow in model.flows if flow.source]
+
+    def rates(t: float, u: Any, values: Any, piece: int, out: Any) -> float:
+        out[:] = model.rates(t, u[:-2], values[piece])
+        out[drains] = np.where(u[sources] > 0, out[drains], 0)  # nobody can leave an empty compartment
+        total = np.cumsum(out)[-1]
+        return total if out.min() >= 0 and total < np.inf else np.nan
+
+    return rates
 
 
 def _waiter(rates: Any) -> Any:
@@ -67,9 +61,12 @@ def _waiter(rates: Any) -> Any:
     return wait
 
 
-def _loop(model: Model, jit: Callable[..., Any]) -> Any:
-    rates = jit(_rates(model), inline="never" if model.depends_on_time else "always")
-    wait, varies = jit(_waiter(rates)), model.depends_on_time
+def event_loop(rates: Any, varies: bool, prepare: Callable[[Any], Any] = lambda function: function) -> Any:
+    """The loop for `rates`, which may vary with time. Its state holds the compartments, a counter, and the outside.
+
+    It uses only numbers and arrays, so that a compiler can be given as `prepare`.
+    """
+    wait = prepare(_waiter(rates))
 
     def advance(place: Any, budget: Any, rng: Any, job: Any, u: Any, flows: Any, out: Any) -> Any:
         """Go on from `place` for `budget` events, filling `out`. Return the status and the new place."""
@@ -118,11 +115,4 @@ def _loop(model: Model, jit: Callable[..., Any]) -> Any:
             need = rng.standard_exponential()
         return FINISHED, (run, row, piece, t)
 
-    return jit(advance)
-
-
-@lru_cache(maxsize=64)
-def event_loop(model: Model) -> Kernel:
-    """The loop for one model. Its state holds the compartments, a counter, and a slot for the outside world."""
-    cost = (len(trace_rates(model).lines) + 80) * (12 if model.depends_on_time else 1)
-    return Kernel(_loop(model, lambda function, **_: function), lambda jit: _loop(model, jit), cost)
+    return prepare(advance)

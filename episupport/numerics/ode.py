@@ -1,20 +1,22 @@
 """Solve a model in time, adaptively or with a fixed step."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from episupport.errors import InputError
-from episupport.models.model import Model, require_model
+from episupport.methods.kinds import Stepper
+from episupport.models.model import Model, RightHandSide, require_model
 from episupport.models.schedule import Params
-from episupport.models.values import check_stored, increasing, positive
+from episupport.models.values import Array, check_stored, increasing, positive
+from episupport.numerics import stability
 from episupport.numerics.adaptive import TOLERANCE, solve_adaptively
-from episupport.numerics.fixed import require_stepper, solve_in_steps
-from episupport.numerics.planning import check_steps
+from episupport.numerics.segments import Segment, Timeline
 from episupport.numerics.solution import Solution, count_flow
-from episupport.numerics.stability import warn_impossible
-from episupport.numerics.steppers import Stepper
+from episupport.numerics.steppers import TimeScheme, require_stepper
+from episupport.numerics.stepping import check_steps, step_lengths, take_steps
 
 
 def solve(
@@ -63,23 +65,46 @@ def solve(
     """
     require_model(model)
     t, u0, params = increasing(times), model.state(start), model.given(params)
-    model.values(params, t[0])
     check_stored(t.size * u0.size)
+    timeline = Timeline.of(model, params, t)
     if method is None:
-        if dt is not None:
-            raise InputError(
-                "dt needs a fixed-step method, as in method=epi.rk4. The adaptive solver takes tol."
-            )
-        tolerance = TOLERANCE if tol is None else positive(tol, "tol")
-        if not 1e-13 <= tolerance < 1:
-            raise InputError(f"tol must be at least 1e-13 and less than 1, not {tolerance:g}.")
-        u = solve_adaptively(model, params, u0, t, tolerance)
-        warn_impossible(model, t, u, None)
+        u = solve_adaptively(timeline, u0, _tolerance(tol, dt))
+        stability.warn_impossible(model, t, u, None)
     else:
         require_stepper(method)
         if tol is not None:
             raise InputError("tol belongs to the adaptive solver. A fixed-step method takes dt alone.")
-        u = solve_in_steps(model, params, u0, t, method, check_steps(t, dt))
+        u = solve_in_steps(timeline, u0, method, check_steps(t, dt))
     state = dict(zip(model.compartments, u0, strict=True))
     job = {"params": params, "start": state, "times": t, "method": method, "dt": dt, "tol": tol}
     return Solution(model, t, u, partial(count_flow, solve, model, **job))
+
+
+def _tolerance(tol: float | None, dt: float | None) -> float:
+    if dt is not None:
+        raise InputError("dt needs a fixed-step method, as in method=epi.rk4. The adaptive solver takes tol.")
+    tolerance = TOLERANCE if tol is None else positive(tol, "tol")
+    if not 1e-13 <= tolerance < 1:
+        raise InputError(f"tol must be at least 1e-13 and less than 1, not {tolerance:g}.")
+    return tolerance
+
+
+def solve_in_steps(timeline: Timeline, u0: Array, method: Stepper, dt: float, check: bool = True) -> Array:
+    """The state at each time. With `check`, warn if the step was too long."""
+    t, (stops, values) = timeline.times, timeline.segments[0]
+    if len(t) == 1:
+        return np.array([u0])
+    RightHandSide(timeline.model, values).require_finite(t[0], u0)
+    scheme = TimeScheme(timeline.model, method, values, t[0], u0, step_lengths(stops, dt)[0])
+    # States are kept all along the way, since those at the requested times may say little about stability.
+    trail, spacing = [(t[:1], u0[None])], max(1, int((t[-1] - t[0]) / dt // stability.SAMPLES))
+
+    def integrate(segment: Segment, u: Array) -> Iterator[tuple[Array, Array]]:
+        for piece in take_steps(scheme, dt, segment, u, spacing):
+            trail.append(piece)
+            yield piece
+
+    result = timeline.follow(integrate, u0)
+    if check:
+        stability.check_run(timeline, scheme, dt, *map(np.concatenate, zip(*trail, strict=True)))
+    return result

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from episupport.errors import ConvergenceWarning, InputError, unknown, warn
+from episupport.methods.kinds import Crossing
 from episupport.models.display import Table, Tabular
 from episupport.models.values import Array, check_stored, floats, increasing, non_negative, whole
 from episupport.numerics.progress import progress
-from episupport.numerics.propagators import Crossing, Propagator, relay, sweep
+from episupport.numerics.propagators import Propagator
+from episupport.numerics.sweeps import relay, sweep
 
 
 def _sum_of_largest(change: Array) -> Any:

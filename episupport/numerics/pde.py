@@ -9,17 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from episupport.models.display import Table
-from episupport.models.model import Model, RightHandSide, require_model
+from episupport.models.model import Model, require_model
 from episupport.models.values import Array, check_stored, increasing
 from episupport.numerics import stability
-from episupport.numerics.fixed import require_finite_rates
 from episupport.numerics.grid import Grid
-from episupport.numerics.planning import Plan, check_steps, keep, segments
+from episupport.numerics.segments import Timeline
 from episupport.numerics.solution import Run, count_flow
-from episupport.numerics.spatial import SpatialProblem
-
-BATCH = 1 << 24
-"""Node updates between looks at the keyboard."""
+from episupport.numerics.spatial import GridScheme
+from episupport.numerics.stepping import check_steps, step_lengths, take_steps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,50 +94,42 @@ def solve_pde(
     t = increasing(times)
     if isinstance(grid, Grid):
         check_stored(t.size * len(model.compartments) * grid.size)
-    problem = SpatialProblem(model, params, grid, diffusion, method, theta)
-    dt, u = check_steps(t, dt, grid.size), problem.state(start)
-    require_finite_rates(
-        RightHandSide(model, problem.values_at(t[0], slice(None))), t[0], u.reshape(len(u), -1)
-    )
-    result = np.empty((len(t), *u.shape))
-    result[0], longest, batch = u, 0.0, max(1, BATCH // grid.size)
-    for stops in segments(problem.params, t):
-        plan, values = Plan.between(stops, dt, batch), np.array(model.values(problem.params, stops[0]))
-        for reached, states in plan.run(problem.marcher(plan.steps), values, u, batch):
-            keep(result, t, reached, states)
-        u, longest = states[-1], max(longest, float(plan.size.max()))
-    if longest and not _warn_if_unstable(problem, t, result, longest):
-        stability.warn_impossible(model, t, result, longest)
+    scheme = GridScheme(model, params, grid, diffusion, method, theta)
+    timeline, dt, u = Timeline.of(model, scheme.params, t), check_steps(t, dt, grid.size), scheme.state(start)
+    scheme.reaction(timeline.segments[0].values).require_finite(t[0], u.reshape(len(u), -1))
+    result = timeline.follow(partial(take_steps, scheme, dt), u)
+    if len(t) > 1:
+        longest = max(float(step_lengths(segment.stops, dt).max()) for segment in timeline.segments)
+        if not _warn_if_unstable(scheme, timeline, result, longest):
+            stability.warn_impossible(model, t, result, longest)
     state = dict(zip(model.compartments, result[0].copy(), strict=True))
     job = {"params": dict(params), "start": state, "times": t, "grid": grid, "diffusion": dict(diffusion)}
     count = partial(count_flow, solve_pde, model, **job, dt=dt, method=method, theta=theta)
     return SpatialSolution(model, t, result, count, grid)
 
 
-def _warn_if_unstable(problem: SpatialProblem, t: Array, result: Array, dt: float) -> bool:
+def _warn_if_unstable(scheme: GridScheme, timeline: Timeline, result: Array, dt: float) -> bool:
     """Check the reaction at a sample of places and times, and diffusion on the sawtooth, its fastest mode."""
-    alone = problem.diffusion_limit
-    jacobians = []
+    t, alone, jacobians = timeline.times, scheme.diffusion_limit, []
     for k in sorted({(len(t) - 1) * part // 11 for part in range(12)}):
-        states = result[k].reshape(len(problem.D), -1)
+        states = result[k].reshape(len(scheme.D), -1)
         if k and not states.min() >= -1e-9 * result[0].max():
             break  # the run has gone wrong, and its states no longer describe the problem
         nodes = np.append(states.argmax(axis=1), np.linspace(0, states.shape[1] - 1, 8).astype(int))
-        jacobians.append(
-            stability.jacobians_along(problem.model, problem.values_at(t[k], nodes), t[k], states[:, nodes])
-        )
+        f = scheme.reaction(timeline.values_at(t[k]), nodes)
+        jacobians.append(stability.jacobians_along(f, t[k], states[:, nodes]))
     matrices, limits = np.concatenate(jacobians), [alone]
     durations = np.full(len(matrices), (t[-1] - t[0]) / len(matrices))
     # Strang's reaction takes half steps. The explicit scheme adds the two operators in one Euler step.
-    checks = [(np.linalg.eigvals(matrices) / (2 if problem.method == "strang" else 1))]
-    if problem.theta == 0 and not problem.splits:
-        checks.append(np.linalg.eigvals(matrices - np.diag(problem.sawtooth)))
+    checks = [(np.linalg.eigvals(matrices) / (2 if scheme.method == "strang" else 1))]
+    if scheme.theta == 0 and not scheme.splits:
+        checks.append(np.linalg.eigvals(matrices - np.diag(scheme.sawtooth_decay)))
     for modes in checks:
-        if stability.amplifies(problem.stepper, modes, durations, dt):
-            limits.append(stability.largest_step(problem.stepper, modes, durations, dt))
+        if stability.amplifies(scheme.stepper, modes, durations, dt):
+            limits.append(stability.largest_step(scheme.stepper, modes, durations, dt))
     limit = min(limits)
     if dt <= limit * (1 + 1e-12):
         return False
     remark = f" Diffusion alone would allow {alone:.4g}." if limit < alone * 0.9999 < dt else ""
-    stability.warn_unstable(f"the {problem.method} scheme", dt, limit, remark)
+    stability.warn_unstable(f"the {scheme.method} scheme", dt, limit, remark)
     return True

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 
-PATIENCE = 2.0
+DELAY = 2.0
 """Seconds before a bar appears."""
 
 
@@ -16,7 +16,7 @@ def progress(count: int, what: str, at_most: bool = False) -> Iterator[int]:
     for k in range(count):
         if k == 1:  # the first round may include compiling, which says nothing of the rest
             began = time.perf_counter()
-        if k > 1 and time.perf_counter() - began > PATIENCE:
+        if k > 1 and time.perf_counter() - began > DELAY:
             from tqdm import tqdm
 
             total = float("inf") if at_most else count

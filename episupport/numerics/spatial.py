@@ -1,20 +1,33 @@
-"""A model on a grid, checked and made ready to march."""
+"""A model on a grid, and its schemes for du/dt = f(u) + A u, where A u is diffusion.
+
+With E an Euler step of the reaction, K an RK4 step of it, and T = (I - θ dt A)⁻¹ (I + (1 - θ) dt A):
+
+    explicit   u ← E(u) + dt A u
+    imex       u ← (I - θ dt A)⁻¹ (E(u) + (1 - θ) dt A u)
+    lie        u ← T K(u)
+    strang     u ← K T K(u), with half steps of K, and θ = 1/2
+
+On a rectangle the brackets are taken one direction at a time, as in `methods.adi_step`.
+"""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from episupport import methods
 from episupport.errors import InputError, listing, unknown
-from episupport.models.model import Model
+from episupport.models.model import Model, RightHandSide
 from episupport.models.schedule import Schedule
 from episupport.models.values import Array, finite, named, non_negative
-from episupport.numerics.diffusion import Operations, diagonals
+from episupport.numerics import compiled
 from episupport.numerics.grid import Grid, sample
-from episupport.numerics.planning import Advance, Integers
-from episupport.numerics.schemes import THETA, Step, field_marcher
-from episupport.numerics.steppers import euler, rk4
-from episupport.numerics.tracing import trace_own_step
+from episupport.numerics.stepping import Loop
+
+THETA = {"explicit": 0.0, "imex": 1.0, "lie": 1.0, "strang": 0.5}
+"""Each scheme's θ, unless the user gives another."""
+SPLITTINGS = {"lie": methods.lie_step, "strang": methods.strang_step}
 
 
 def coefficients(model: Model, diffusion: Any) -> Array:
@@ -23,37 +36,44 @@ def coefficients(model: Model, diffusion: Any) -> Array:
     return np.array([non_negative(given.get(c, 0), f"The diffusion of {c}") for c in model.compartments])
 
 
-class SpatialProblem:
+def _checked_theta(grid: Any, method: Any, theta: float | None) -> float:
+    if not isinstance(grid, Grid):
+        raise InputError(f"grid must be an epi.Grid, as in epi.Grid(0, 1, nodes=41), not {grid!r:.60}.")
+    if not isinstance(method, str):
+        raise InputError(f"On a grid, method is not a stepper but a scheme's name: {listing(THETA)}.")
+    if method.startswith("implicit"):
+        raise InputError("The scheme with implicit diffusion is called 'imex'.")
+    if method not in THETA:
+        raise unknown("scheme", method, THETA)
+    if theta is not None and (method not in ("imex", "lie") or not 0 <= finite(theta, "theta") <= 1):
+        raise InputError("theta must be between 0 and 1, and belongs to the methods 'imex' and 'lie' alone.")
+    return THETA[method] if theta is None else float(theta)
+
+
+def _dirichlet_values(model: Model, grid: Grid, diffuses: Any) -> Array | None:
+    """A state that is NaN wherever it is free to change, or None if it is free everywhere."""
+    if grid.ends == (None, None):
+        return None
+    held = np.full((len(diffuses), *grid.shape), np.nan)
+    for side, end in zip((0, -1), grid.ends, strict=True):
+        if end is not None:
+            values = model.state(end) if isinstance(end, Mapping) else np.full(len(diffuses), end)
+            for axis in range(1, held.ndim):
+                np.moveaxis(held, (axis, 0), (0, -1))[side] = np.where(diffuses, values, np.nan)
+    return held
+
+
+class GridScheme:
     """Everything about a reaction-diffusion problem but its start and its times."""
 
     def __init__(
-        self,
-        model: Model,
-        params: Mapping[str, Any],
-        grid: Grid,
-        diffusion: Any,
-        method: Any,
-        theta: float | None,
+        self, model: Model, params: Any, grid: Grid, diffusion: Any, method: Any, theta: float | None
     ) -> None:
-        if not isinstance(grid, Grid):
-            raise InputError(f"grid must be an epi.Grid, as in epi.Grid(0, 1, nodes=41), not {grid!r:.60}.")
-        if not isinstance(method, str):
-            raise InputError(f"On a grid, method is not a stepper but a scheme's name: {listing(THETA)}.")
-        if method.startswith("implicit"):
-            raise InputError("The scheme with implicit diffusion is called 'imex'.")
-        if method not in THETA:
-            raise unknown("scheme", method, THETA)
-        if theta is not None and (method not in ("imex", "lie") or not 0 <= finite(theta, "theta") <= 1):
-            raise InputError(
-                "theta must be between 0 and 1, and belongs to the methods 'imex' and 'lie' alone."
-            )
+        self.theta = _checked_theta(grid, method, theta)
         self.model, self.grid, self.method = model, grid, method
-        self.theta = THETA[method] if theta is None else float(theta)
-        self.splits = method in ("lie", "strang")
-        self.stepper = rk4 if self.splits else euler
+        self.splits = method in SPLITTINGS
+        self.stepper = methods.rk4 if self.splits else methods.euler
         self.D = coefficients(model, diffusion)
-        self.movers = np.flatnonzero(self.D)
-        self.shape = (len(self.D), *(1, *grid.shape)[-2:])
 
         # x and y are parameters like any other, which the grid supplies if the user does not.
         place = {name: value for name, value in grid.coordinates().items() if name in model.parameters}
@@ -63,32 +83,29 @@ class SpatialProblem:
             for name, value in self.params.items()
             if not isinstance(value, Schedule) and (callable(value) or np.ndim(value))
         }
-        self.varying = tuple(map(model.parameters.index, profiles))
-        self.fields = np.array(list(profiles.values())).reshape(len(profiles), grid.size)
+        self.fields = {model.parameters.index(name): profile for name, profile in profiles.items()}
+        """The parameters that vary with place, by their position."""
         # Its lowest value stands in for a profile in the checks of sign. A coordinate may have any sign.
         self.params |= {name: abs(v.min()) if name in place else v.min() for name, v in profiles.items()}
 
-        held = np.full(self.shape, np.nan)
-        for side, end in zip((0, -1), grid.ends, strict=True):
-            if end is not None:
-                values = model.state(end) if isinstance(end, Mapping) else np.full(len(self.D), end)
-                held[self.movers, :, side] = values[self.movers, None]
-                if len(grid.shape) == 2:
-                    held[self.movers, side, :] = values[self.movers, None]
-        self.held = np.flatnonzero(~np.isnan(held))
-        self.held_at = held.ravel()[self.held]
-        self._steps: dict[tuple[float, Operations], Step] = {}
+        self.ends = _dirichlet_values(model, grid, self.D > 0)
+        self.held = None if self.ends is None else ~np.isnan(self.ends)
+        self.stencils = [self._stencil(axis) for axis in (-1, -2)[: len(grid.shape)]]
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_steps": {}}
+    def _stencil(self, axis: int) -> tuple[Array, Array]:
+        """Diffusion along one axis. Where all of the lines are alike, one stands for them all."""
+        D = np.multiply.outer(self.D, np.ones((1, self.grid.shape[axis])[-len(self.grid.shape) :]))
+        held = False if self.held is None else self.held.swapaxes(axis, -1)
+        return methods.diffusion_stencil(D, self.grid.spacing[axis], held)
+
+    def with_ends(self, u: Array) -> Array:
+        return u if self.ends is None or self.held is None else np.where(self.held, self.ends, u)
 
     def state(self, start: Mapping[str, Any]) -> Array:
         """The array (compartments, *grid.shape) for a dictionary of profiles."""
         given = named(start, "start", "compartment", self.model.compartments)
-        u = np.array(
-            [sample(self.grid, given.get(c, 0), f"The start of {c}") for c in self.model.compartments]
-        )
-        u.put(self.held, self.held_at)
+        profiles = [sample(self.grid, given.get(c, 0), f"The start of {c}") for c in self.model.compartments]
+        u = self.with_ends(np.array(profiles))
         for name, profile in zip(self.model.compartments, u, strict=True):
             if profile.min() < -1e-12 * profile.max():  # sin(π) may round to just below zero
                 raise InputError(
@@ -97,7 +114,7 @@ class SpatialProblem:
         return u
 
     @property
-    def sawtooth(self) -> Array:
+    def sawtooth_decay(self) -> Array:
         """For each compartment, the decay rate of the fastest mode that one part of a step must handle."""
         rates = 4 * np.outer(self.D, np.power(self.grid.spacing, -2.0))
         return rates.sum(axis=1) if self.theta == 0 else rates.max(axis=1)
@@ -105,54 +122,31 @@ class SpatialProblem:
     @property
     def diffusion_limit(self) -> float:
         """The longest stable step if there were no reaction."""
-        fastest = (1 - 2 * self.theta) * self.sawtooth.max()
+        fastest = (1 - 2 * self.theta) * self.sawtooth_decay.max()
         return 2 / fastest if fastest > 0 else np.inf
 
-    def values_at(self, t: float, nodes: Any) -> list[Any]:
-        """The parameters at one time and at some nodes, for NumPy."""
-        values: list[Any] = list(np.array(self.model.values(self.params, t)))
-        for k, field in zip(self.varying, self.fields, strict=True):
-            values[k] = field[nodes]
-        return values
+    def reaction(self, values: Array, nodes: Any = slice(None)) -> RightHandSide:
+        """f(t, u) at some of the nodes, for states shaped (compartments, nodes)."""
+        local = [self.fields[k][nodes] if k in self.fields else value for k, value in enumerate(values)]
+        return RightHandSide(self.model, local)
 
-    def _step(self, dt: float, on: Operations) -> Step:
-        """Factor the matrices, once for each length of step. Lengths that differ by round-off are one."""
-        key = (float(f"{dt:.12e}"), on)
-        if (step := self._steps.get(key)) is None:
-            dirichlet = (self.grid.ends[0] is not None, self.grid.ends[1] is not None)
-            r = np.outer(self.D[self.movers] * dt, [self.grid.spacing[-1] ** -2, self.grid.spacing[0] ** -2])
+    def step(self, values: Array, t: float, u: Array, dt: float) -> Array:
+        reaction = self.reaction(values)
 
-            def factors(ratios: Array, nodes: int) -> Any:
-                implicit = self.theta * ratios if self.theta and nodes > 1 else ()
-                return on.stack([on.factor(diagonals(ratio, nodes, dirichlet)) for ratio in implicit])
+        def f(t: float, u: Array) -> Array:
+            slopes = reaction(t, u.reshape(len(u), -1)).reshape(u.shape)
+            # A Dirichlet node stands still within a step's stages too, which Strang needs for its order.
+            return slopes if self.held is None else np.where(self.held, 0, slopes)
 
-            along, across = factors(r[:, 0], self.shape[2]), factors(r[:, 1], self.shape[1])
-            symmetric = self.method == "strang"
-            step = Step(self.theta, symmetric, self.movers, r, along, across, self.held, self.held_at)
-            if len(self._steps) > 8:
-                self._steps.clear()
-            self._steps[key] = step
-        return step
+        def diffuse(t: float, u: Array, dt: float, source: Any = 0.0) -> Array:
+            return methods.adi_step(self.stencils, u, dt, self.theta, source)
 
-    def marcher(self, steps: float) -> Advance:
-        """The function that takes the rows of a plan, compiled if this many steps make it worth while."""
-        held: tuple[int, ...] = ()
-        varying, fields = self.varying, self.fields
-        if self.held.size:
-            held, varying = tuple(self.movers.tolist()), (*varying, len(self.model.parameters))
-            fields = np.vstack([fields, ~np.isin(np.arange(self.grid.size), self.held % self.grid.size)])
-        program = trace_own_step(self.model, self.stepper, held)
-        kernel = field_marcher(program, varying, self.splits, len(self.grid.shape) == 2)
-        march, on = kernel.ready_for(steps * (1 + (self.method == "strang")), self.grid.size)
+        if self.splits:
+            return SPLITTINGS[self.method](partial(self.stepper, f), diffuse, t, u, dt)
+        return diffuse(t, u, dt, f(t, u))
 
-        def advance(
-            origin: Array, size: Array, first: Integers, last: Integers, values: Array, u: Array, out: Array
-        ) -> None:
-            u, values = np.array(u, order="C").reshape(self.shape), np.append(values, [1.0] * bool(held))
-            changes = np.flatnonzero(np.abs(np.diff(size)) > 1e-12 * size[1:]) + 1 if len(size) > 1 else ()
-            cuts = [0, *changes, len(size)]
-            for rows in map(slice, cuts, cuts[1:]):
-                step, saved = self._step(size[rows][0], on), out[rows].reshape(-1, *self.shape)
-                march(origin[rows], size[rows], first[rows], last[rows], values, fields, step, u, saved)
-
-        return advance
+    def faster_loop(self, steps: int) -> Loop | None:
+        faster = compiled.grid_loop(
+            self.model, self.stepper, self.method, self.theta, self.stencils, self.fields, self.held
+        )
+        return faster(steps) if faster else None

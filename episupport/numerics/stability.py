@@ -1,15 +1,24 @@
 """Linear stability of steppers, and the warnings that a fixed-step run may earn."""
 
+import contextlib
 import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from episupport.errors import ModelWarning, StabilityWarning, warn
+from episupport.errors import InputError, ModelWarning, StabilityWarning, warn
+from episupport.methods.kinds import Stepper
 from episupport.models.model import Model, RightHandSide
 from episupport.models.values import Array
-from episupport.numerics.steppers import Stepper, euler, implicit_euler, rk4
+from episupport.numerics.adaptive import solve_adaptively
+from episupport.numerics.implicit import implicit_euler
+from episupport.numerics.segments import Timeline
+from episupport.numerics.steppers import EXPLICIT, TimeScheme
+from episupport.numerics.stepping import step_lengths
+
+SAMPLES = 48
+"""States of a run at which its stability is checked."""
 
 
 def amplification(method: Stepper, z: ArrayLike) -> Any:
@@ -24,14 +33,15 @@ def amplification(method: Stepper, z: ArrayLike) -> Any:
 
     Examples
     --------
-    >>> print(amplification(euler, -3))
+    >>> import episupport as epi
+    >>> print(amplification(epi.euler, -3))
     (-2+0j)
     """
     z = np.asarray(z, dtype=complex)
     if method is implicit_euler:
         with np.errstate(all="ignore"):
             return 1 / (1 - z)
-    if method in (euler, rk4):
+    if method in EXPLICIT:
         return method(lambda t, u: z * u, 0.0, np.ones_like(z), 1.0)
     # A student's stepper may expect real vectors, so multiply by z as a 2 by 2 matrix.
     steps = [method(_Rotation(w), 0.0, np.array([1.0, 0.0]), 1.0) for w in z.flat]
@@ -49,17 +59,9 @@ class _Rotation:
         return self.matrix
 
 
-def jacobians_along(model: Model, values: Any, t: Any, states: Array) -> Array:
-    """The Jacobian at each of `states`, shaped (compartments, points), by differences.
-
-    A state that is not finite gets zeros. Differences spare a first solve the wait for SymPy.
-    """
-    n = len(states)
-    with np.errstate(all="ignore"):
-        h = 1e-7 * np.abs(states).max(axis=0) + 1e-100
-        shifts = np.eye(n, n + 1)[:, :, None] * h
-        slopes = RightHandSide(model, values)(t, states[:, None, :] + shifts)
-        matrices = ((slopes[:, :n] - slopes[:, n:]) / h).transpose(2, 0, 1)
+def jacobians_along(f: RightHandSide, t: Any, states: Array) -> Array:
+    """The Jacobian at each of `states`, shaped (compartments, points). One that is not finite gets zeros."""
+    matrices = f.jacobian(t, states)
     matrices[~np.isfinite(matrices).all(axis=(1, 2))] = 0
     return matrices
 
@@ -87,6 +89,38 @@ def largest_step(method: Stepper, eigenvalues: Any, durations: Any, dt: float) -
         middle = (low + high) / 2
         low, high = (low, middle) if amplifies(method, eigenvalues, durations, middle) else (middle, high)
     return high
+
+
+def check_run(timeline: Timeline, scheme: TimeScheme, dt: float, t: Array, states: Array) -> None:
+    """Warn if a run that passed through these times and states took too long a step."""
+    steps = step_lengths(t, dt)
+    testable = scheme.pure and scheme.method is not implicit_euler
+    if testable and (limit := _limit_passed(timeline, scheme.method, t, states, steps)):
+        warn_unstable(getattr(scheme.method, "__name__", "the method"), steps.max(), limit)
+    else:
+        warn_impossible(timeline.model, t, states, steps.max())
+
+
+def _limit_passed(timeline: Timeline, method: Stepper, t: Array, states: Array, steps: Array) -> float | None:
+    """The largest safe step if the run's was longer, by linearising along the solution."""
+
+    def modes(t: Array, states: Array) -> tuple[Any, Array]:
+        jacobians = jacobians_along(RightHandSide(timeline.model, timeline.values_at(t)), t, states.T)
+        return np.linalg.eigvals(jacobians), np.diff(t, append=timeline.times[-1])
+
+    every, dt = max(1, len(t) // SAMPLES), float(steps.max())
+    found = modes(t[:-1:every], states[:-1:every])
+    try:
+        suspect = amplifies(method, *found, steps[::every])
+    except Exception:  # a stepper written for one model cannot be tried on du/dt = λu
+        return None
+    if not suspect and possible(states):
+        return None
+    # Once a run has gone wrong its states say little, so take the limit from the true solution.
+    with contextlib.suppress(InputError):
+        dense = timeline.at(np.union1d(t[:-1:every], np.linspace(t[0], t[-1], 8 * SAMPLES)))
+        found = modes(dense.times, solve_adaptively(dense, states[0], 1e-8))
+    return largest_step(method, *found, dt) if amplifies(method, *found, dt) else None
 
 
 def warn_unstable(scheme: str, dt: float, limit: float, remark: str = "") -> None:

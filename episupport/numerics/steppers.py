@@ -1,82 +1,70 @@
-"""One step of each fixed-step method, as a textbook writes it.
+"""Any function step(f, t, u, dt) as a scheme for a model, whether it is the book's or a student's."""
 
-A stepper is any function step(f, t, u, dt) that returns the state at t + dt.
-"""
-
-from collections.abc import Callable
+import inspect
 from typing import Any
 
 import numpy as np
 
+from episupport import methods
 from episupport.errors import InputError
+from episupport.methods.kinds import Stepper
+from episupport.models.model import Model, RightHandSide
+from episupport.models.values import Array
+from episupport.numerics import compiled
+from episupport.numerics.stepping import Loop
 
-Stepper = Callable[[Any, Any, Any, Any], Any]
+EXPLICIT = (methods.euler, methods.heun, methods.rk4)
+"""The book's steppers that are plain arithmetic, and so take complex numbers and whole arrays of states."""
 
 
-def euler(f: Any, t: Any, u: Any, dt: Any) -> Any:
-    """One step of explicit Euler, which is of first order.
+def require_stepper(method: object) -> None:
+    if not callable(method):
+        raise InputError(f"method must be a function step(f, t, u, dt), such as epi.rk4, not {method!r:.60}.")
 
-    >>> euler(lambda t, u: -u, 0, 1.0, 0.1)
-    0.9
+
+class TimeScheme:
+    """A stepper on a model with no space.
+
+    A stepper is `pure` if a step leaves no trace in it. Only then can it be called out of turn, to compile
+    it or to find its stability limit: a multistep method keeps notes, which that would disturb. To find
+    out, the first step is taken at once, and its result is kept until the run asks for it.
     """
-    return u + dt * f(t, u)
+
+    def __init__(self, model: Model, method: Stepper, values: Array, t: float, u: Array, dt: float) -> None:
+        self.model, self.method = model, method
+        self.taken: list[Array] = []
+        self.pure = method in EXPLICIT
+        if not self.pure:
+            before = _snapshot(method)
+            with np.errstate(all="ignore"):
+                self.taken.append(self.step(values, t, u, dt))
+            self.pure = _snapshot(method) == before
+        self.faster = compiled.step_loop(model, method) if self.pure else None
+
+    def step(self, values: Array, t: Any, u: Array, dt: Any) -> Array:
+        if self.taken:
+            return self.taken.pop()
+        after = self.method(RightHandSide(self.model, values), t, u.copy(), dt)
+        if np.shape(after) != u.shape:
+            raise InputError(
+                f"The method must return the new state, {len(u)} numbers, but returned {after!r:.60}."
+            )
+        return np.asarray(after, dtype=float)
+
+    def faster_loop(self, steps: int) -> Loop | None:
+        return self.faster(steps) if self.faster else None
 
 
-def rk4(f: Any, t: Any, u: Any, dt: Any) -> Any:
-    """One step of the classical Runge-Kutta method, which is of fourth order.
-
-    >>> round(rk4(lambda t, u: -u, 0, 1.0, 0.1), 7)
-    0.9048375
-    """
-    k1 = f(t, u)
-    k2 = f(t + dt / 2, u + dt / 2 * k1)
-    k3 = f(t + dt / 2, u + dt / 2 * k2)
-    k4 = f(t + dt, u + dt * k3)
-    return u + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-
-
-def implicit_euler(f: Any, t: Any, u: Any, dt: Any) -> Any:
-    """One step of implicit Euler: solve v = u + dt f(t + dt, v) by Newton's method.
-
-    Newton uses ``f.jacobian(t, u)``, which a model's right-hand side has, or else differences.
-    With a long step the equation has several roots, so the step is lengthened by stages where
-    need be, to stay on the root that tends to `u` as `dt` tends to zero.
-
-    >>> implicit_euler(lambda t, u: -u, 0, np.array([1.0]), 1.0)
-    array([0.5])
-    """
-    origin = np.atleast_1d(np.asarray(u, dtype=float))
-    v, reached, stride = origin, 0.0, 1.0
-    while stride > 1e-12:
-        stride = min(stride, 1 - reached)
-        root = _newton(f, t, origin, (reached + stride) * dt, v)
-        if root is None:
-            stride /= 2
-            continue
-        v, reached, stride = root, reached + stride, 2 * stride
-        if reached >= 1:
-            return v.reshape(np.shape(u))
-    raise InputError(
-        f"Implicit Euler finds no state after a step of {dt:g} from t = {t:g}: the solution grows too fast. "
-        f"Take a step shorter than {reached * dt:.3g}."
-    )
-
-
-def _newton(f: Any, t: float, u: Any, dt: float, v: Any) -> Any:
-    """Solve v = u + dt f(t + dt, v), starting from `v`. Return None on failure."""
-    for _ in range(25):
-        slope = f.jacobian(t + dt, v) if hasattr(f, "jacobian") else _differences(f, t + dt, v)
-        matrix = np.eye(len(v)) - dt * slope
-        # The determinant is 1 at dt = 0. Where it has changed sign we are heading for another root.
-        if not np.linalg.det(matrix) > 0:
-            return None
-        correction = np.linalg.solve(matrix, u + dt * f(t + dt, v) - v)
-        v = v + correction
-        if np.all(np.abs(correction) <= 1e-10 * np.abs(v) + 1e-14 * np.abs(v).max()):
-            return v
-    return None
-
-
-def _differences(f: Any, t: float, v: Any) -> Any:
-    h = 1e-7 * (np.abs(v).max() or 1.0)
-    return np.transpose([(f(t, v + h * e) - f(t, v - h * e)) / (2 * h) for e in np.eye(len(v))])
+def _snapshot(method: Any, depth: int = 2) -> list[Any]:
+    """What a stepper could remember between calls."""
+    held = [*getattr(method, "__dict__", {}).values(), *getattr(method, "keywords", {}).values()]
+    held += [getattr(method, name, None) for name in ("__self__", "func", "args")]
+    if inspect.isfunction(method):
+        held += [cell.cell_contents for cell in method.__closure__ or ()]
+        held += [method.__globals__.get(name) for name in method.__code__.co_names]
+        held += [method.__defaults__, method.__kwdefaults__]
+    return [
+        _snapshot(item, depth - 1) if depth and hasattr(item, "__dict__") else repr(item)
+        for item in held
+        if item is not None and not inspect.ismodule(item) and not inspect.isclass(item)
+    ]

@@ -14,11 +14,11 @@ from episupport.errors import InputError, listing
 from episupport.models.display import Table
 from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
-from episupport.models.values import Array, check_stored, increasing, whole
-from episupport.numerics import events
-from episupport.numerics.adaptive import LOOKS
-from episupport.numerics.planning import Integers, segments
+from episupport.models.values import Array, Integers, check_stored, increasing, whole
+from episupport.numerics import compiled, events
+from episupport.numerics.adaptive import MIN_EVALUATIONS
 from episupport.numerics.progress import progress
+from episupport.numerics.segments import Timeline
 from episupport.numerics.solution import Run
 
 MAX_EVENTS = 10**10
@@ -106,35 +106,39 @@ def simulate(
     if u0.max() > MAX_PEOPLE:
         raise InputError(f"A compartment can hold {MAX_PEOPLE:.0e} people at most, not {u0.max():.3g}.")
 
-    sample = partial(_sample, model, params, u0, t, runs, seeds)
+    sample = partial(_sample, Timeline.of(model, params, t), u0, runs, seeds)
     return Ensemble(model, t, sample(), sample)
 
 
-def _sample(model: Model, params: Params, u0: Array, t: Array, runs: int, seeds: Any, *flow: str) -> Integers:
+def _sample(timeline: Timeline, u0: Array, runs: int, seeds: Any, *flow: str) -> Integers:
     """The states of every run, or if a flow is named, the people who have taken it in the very same runs."""
+    model, t, rng = timeline.model, timeline.times, np.random.default_rng(seeds)
     counted = [k for name in flow for k in model.find_flows(name)]
-    pieces, rng = list(segments(params, t)) or [t], np.random.default_rng(seeds)
     start = np.append(u0, [0, 0])
     slots: dict[str | None, int] = {name: k for k, name in enumerate(model.compartments)}
     slots[None] = len(start) - 1
     job = (
         start,
         t,
-        np.array([stops[-1] for stops in pieces]),
-        np.array([model.values(params, stops[0]) for stops in pieces], dtype=float),
+        np.array([segment.stops[-1] for segment in timeline.segments]),
+        np.array([segment.values for segment in timeline.segments], dtype=float),
         np.array([slots[flow.source] for flow in model.flows], dtype=np.uint64),
         np.array([slots[flow.target] for flow in model.flows], dtype=np.uint64),
         np.array([k in counted for k in range(len(model.flows))], dtype=float),
-        float(t[-1] - t[0]) / LOOKS,
+        float(t[-1] - t[0]) / MIN_EVALUATIONS,
     )
     out = np.empty((runs, len(t), len(u0) + bool(counted)), dtype=np.int64)
-    loop, u, flows = events.event_loop(model), start.copy(), np.empty(len(model.flows))
-    # Where rates use t, even a run with no events takes LOOKS steps, so come back for an interrupt sooner.
+    u, flows = start.copy(), np.empty(len(model.flows))
+    plain = events.event_loop(events.plain_rates(model), model.depends_on_time)
+    faster = compiled.event_loop(model, events.event_loop)
+    # Where rates use t, even a run with no events takes many steps, so come back for an interrupt sooner.
     small = 1 if model.depends_on_time else 1000
     place, done, budget = (0, 0, 0, float(t[0])), 0, small
     for _ in progress(MAX_EVENTS, "simulating", at_most=True):
-        advance = loop.ready_for(budget * (LOOKS // 20 if model.depends_on_time else 1))
-        budget = small if advance is loop.plain else 2000 * small
+        advance = (
+            faster(budget * (MIN_EVALUATIONS // 20 if model.depends_on_time else 1)) if faster else plain
+        )
+        budget = 2000 * small if compiled.is_machine_code(advance) else small
         with np.errstate(all="ignore"):
             status, place = advance(place, budget, rng, job, u, flows, out)
         if status == events.BAD_RATE:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from episupport import methods
 from episupport.errors import ConvergenceWarning, InputError, listing, warn
 from episupport.models.display import Table, Tabular
 from episupport.models.expressions import Expression
@@ -27,7 +28,7 @@ class Convergence(Tabular):
     @property
     def orders(self) -> Array:
         """The slope between each step and the next."""
-        return np.diff(np.log(self.errors)) / np.diff(np.log(self.steps))
+        return methods.observed_orders(self.steps, self.errors)
 
     @property
     def order(self) -> float:
@@ -131,7 +132,7 @@ def manufactured(model: Model, solution: Mapping[str, Any], diffusion: Mapping[s
 
     require_model(model)
     given = named(solution, "solution", "compartment", model.compartments)
-    spreads = map(number, coefficients(model, diffusion).tolist())
+    diffusivities = map(number, coefficients(model, diffusion).tolist())
     x, y, t = sympy.symbols("x y t")
     chosen = {}
     for name in model.compartments:
@@ -143,7 +144,7 @@ def manufactured(model: Model, solution: Mapping[str, Any], diffusion: Mapping[s
             )
         chosen[sympy.Symbol(name)] = value.xreplace({s: sympy.Symbol(s.name) for s in value.free_symbols})
     sources = {}
-    for (symbol, u), reaction, D in zip(chosen.items(), model.equations(), spreads, strict=True):
+    for (symbol, u), reaction, D in zip(chosen.items(), model.equations(), diffusivities, strict=True):
         sources[symbol.name] = u.diff(t) - D * (u.diff(x, 2) + u.diff(y, 2)) - reaction.xreplace(chosen)
 
     def flows(rates: Mapping[Any, Any]) -> str:

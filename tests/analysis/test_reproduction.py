@@ -1,10 +1,12 @@
+import threading
+
 import numpy as np
 import pytest
 import sympy
 from random_models import epidemic_model
 
 import episupport as epi
-from episupport.analysis import patience
+from episupport.analysis import time_limit
 
 M = epi.models
 ISLAND = {"Lambda": 1 / 7, "beta": 0.3977, "sigma": 1 / 3, "gamma": 1 / 11, "omega": 1 / 60, "mu": 1 / 29200}
@@ -150,9 +152,31 @@ def test_hypotheses_that_fail_only_for_some_values():
 
 
 def test_sympy_is_stopped(monkeypatch):
-    monkeypatch.setattr(patience, "SECONDS", 0.2)
+    """The solver stands for one that never ends: it calls no function, and swallows the first interruption."""
+    swallowed = []
+
+    def endless(*_, **__):
+        try:
+            while True:
+                pass
+        except BaseException as error:
+            swallowed.append(error)
+        while True:
+            pass
+
+    epi.equilibrium_formulas(M.SIS)
+    monkeypatch.setattr(sympy, "solve", endless)
+    monkeypatch.setattr(time_limit, "SECONDS", 1)
+    threads = threading.active_count()
+    with pytest.raises(epi.InputError, match="within 1 seconds"):
+        epi.equilibrium_formulas(M.SIS)
+    assert len(swallowed) == 1 and threading.active_count() <= threads
+
+
+def test_a_model_too_hard_for_sympy_is_refused(monkeypatch):
+    monkeypatch.setattr(time_limit, "SECONDS", 0.2)
     with pytest.raises(epi.InputError, match="within 0.2 seconds"):
-        epi.equilibrium_formulas(epidemic_model(4)[0])
+        epi.equilibrium_formulas(epidemic_model(7)[0])
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -38,10 +38,9 @@ def test_a_chapter_is_stored_whole_and_clean(path):
     assert prose.count("<summary>Hint<") == prose.count("<summary>Solution<") == len(exercises) >= 5
 
 
-@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
-def test_solutions_pass_wrong_answers_fail_and_sliders_reach_their_ends(path):
-    result = run("-X", "utf8", "tests/rehearse.py", str(path))
-    assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+def test_every_chapter_is_rehearsed():
+    collected = run("-m", "pytest", "--collect-only", "-q", "-p", "no:cacheprovider", "notebooks").stdout
+    assert re.findall(r"(\w+)\.ipynb::rehearsal", collected) == [path.stem for path in CHAPTERS]
 
 
 def test_altering_a_stored_number_fails_nbval(tmp_path):

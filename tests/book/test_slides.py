@@ -8,6 +8,15 @@ from lab import browser_page, command, lab_server, wait_for_kernel
 
 CHAPTERS = sorted((Path(__file__).resolve().parents[2] / "notebooks").glob("*.ipynb"))
 WIDTH, HEIGHT = 1280, 720
+OPEN = """async ([path, kernel]) => {
+    const app = window.jupyterapp, kernelPreference = {shouldStart: kernel, canStart: kernel};
+    await app.shell.currentWidget.sessionContext.shutdown();
+    app.shell.currentWidget.dispose();
+    const panel = await app.commands.execute("docmanager:open", {path, kernelPreference});
+    await Promise.all([panel.context.ready, panel.revealed]);
+    app.shell.activateById(panel.id);
+    while (app.shell.currentWidget !== panel) await new Promise(requestAnimationFrame);
+}"""
 STEP_THROUGH = """async count => {
     const seen = [];
     for (let k = 0; k < count; k++) {
@@ -30,11 +39,13 @@ def cells(path):
 @pytest.fixture(scope="module")
 def open_chapter(tmp_path_factory):
     with browser_page(WIDTH, HEIGHT) as page, lab_server(tmp_path_factory.mktemp("lab")) as (address, token):
+        page.goto(f"{address}/lab/tree/{CHAPTERS[0].name}?token={token}&reset")
+        wait_for_kernel(page)
 
-        def opened(path):
-            page.evaluate("void window.jupyterapp?.shell.currentWidget?.sessionContext.shutdown()")
-            page.goto(f"{address}/lab/tree/{path.name}?token={token}&reset")
-            wait_for_kernel(page)
+        def opened(path, kernel=False):
+            command(page, "deck:stop")
+            page.evaluate(OPEN, [path.name, kernel])
+            page.wait_for_function("!document.querySelector('.jp-MarkdownCell:not(.jp-mod-rendered)')")
             return page
 
         yield opened
@@ -61,7 +72,8 @@ def test_every_slide_fits(path, open_chapter):
 
 
 def test_a_slider_is_live_on_a_slide(open_chapter):
-    page = open_chapter(CHAPTERS[0])
+    page = open_chapter(CHAPTERS[0], kernel=True)
+    wait_for_kernel(page)
     command(page, "notebook:run-all-cells")
     wait_for_kernel(page)
     page.wait_for_timeout(1000)  # running all cells ends with a scroll to the last

@@ -98,7 +98,8 @@ def test_a_copy_holds_no_solution_hidden_test_marking_scheme_or_output(name, cop
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_the_model_answer_gets_full_marks_and_an_untouched_copy_none(name, marks):
     assert list(marks["s001", name].values()) == ["s001", name, "graded", "70", "70", "30", ""]
-    assert (marks["s002", name]["status"], marks["s002", name]["auto_score"]) == ("graded", "0")
+    untouched = marks["s002", name]
+    assert (untouched["status"], untouched["auto_score"]) == ("graded", "0"), untouched["note"]
 
 
 def test_part_of_the_work_gets_part_of_the_marks(marks):

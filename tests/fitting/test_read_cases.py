@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import episupport as epi
-from episupport.fitting.reading import cells
+from episupport.cases.reading import cells
 
 MARCH = {"2020-03-12": 7, "2020-03-13": 1204, "2020-03-14": 30}
 DAYS = {"1": 7, "2": 1204, "3": 30}

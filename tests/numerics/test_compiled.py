@@ -1,13 +1,13 @@
 import _thread
 import signal
-import threading
 
 import numpy as np
 import pytest
 from random_models import closed_model
 
 import episupport as epi
-from episupport.numerics import kernels, tracing
+from episupport.numerics import compiled, stepping
+from episupport.numerics.compiled import tracing
 
 SIR, PARAMS, START = epi.models.SIR, {"beta": 1.66, "gamma": 0.45}, {"S": 762, "I": 1}
 WEIGHTS = np.array([1, 4, 1]) / 6
@@ -52,10 +52,11 @@ def by_hand(model, params, start, method, dt=0.125, steps=80):
 
 @pytest.mark.parametrize("method", [epi.euler, epi.rk4, kutta, in_place])
 def test_a_traced_stepper_gives_the_same_bits_as_the_plain_one(method, engine):
-    program = tracing.trace_step(SIR, method)
     run = epi.solve(SIR, PARAMS, START, [0, 10], method=method, dt=0.125)
     assert run.u[-1].tolist() == by_hand(SIR, PARAMS, START, method).tolist()
-    assert (kernels.marcher(program).compiled is not None) == (engine == "compiled")
+    offer = compiled.step_loop(SIR, method)
+    assert (offer is None) == (engine == "plain")
+    assert (offer is not None and offer.compiled is not None) == (engine == "compiled")
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -88,7 +89,7 @@ def test_a_stepper_is_traced_again_when_what_it_reads_changes():
 def test_small_jobs_do_not_compile_and_new_values_do_not_recompile():
     pytest.importorskip("numba")
     model = epi.Model("A -> B : k * A * 0.987")
-    kernel = kernels.marcher(tracing.trace_step(model, epi.rk4))
+    kernel = compiled.step_loop(model, epi.rk4)
     epi.solve(model, {"k": 1}, {"A": 1}, [0, 1], method=epi.rk4, dt=0.01)
     assert kernel.compiled is None
     for k in (1, 2.5, epi.Schedule({0: 1, 0.5: 2})):
@@ -98,7 +99,8 @@ def test_small_jobs_do_not_compile_and_new_values_do_not_recompile():
 
 def test_no_user_text_reaches_generated_code():
     model = epi.Model("secret_a -> secret_b : secret_k * secret_a  # secret")
-    assert "secret" not in repr(tracing.trace_step(model, epi.rk4))
+    program = tracing.trace_step(model, epi.rk4)
+    assert program.lines and "secret" not in repr(program)
 
 
 @pytest.fixture
@@ -109,9 +111,20 @@ def keyboard():
     signal.signal(signal.SIGINT, previous)
 
 
-def test_a_long_run_can_be_interrupted(keyboard):
-    epi.solve(SIR, PARAMS, START, [0, 1], method=epi.rk4, dt=1e-5)
-    timer = threading.Timer(0.3, _thread.interrupt_main)
+def test_a_long_run_is_interrupted_within_a_batch_of_steps(keyboard, monkeypatch):
+    """The interrupt is raised as the third batch begins. Nothing here depends on the machine's speed."""
+    batches, real = [], stepping.progress
+
+    def counting(count, what):
+        batches.append(count)
+        for k in real(count, what):
+            batches.append(k)
+            if k == 2:
+                _thread.interrupt_main()
+            yield k
+
+    monkeypatch.setattr(stepping, "progress", counting)
     with pytest.raises(KeyboardInterrupt):
-        timer.start()
         epi.solve(SIR, PARAMS, START, [0, 19], method=epi.rk4, dt=1e-9)
+    planned, *begun = batches
+    assert begun == [0, 1, 2] and 19e9 / planned <= stepping.BATCH

@@ -1,3 +1,4 @@
+import contextlib
 import multiprocessing
 import os
 import threading
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 import episupport as epi
-from episupport.numerics import kernels, propagators
+from episupport.numerics import compiled, sweeps
 
 SIR, PARAMS, START = epi.models.SIR, {"beta": 1.66, "gamma": 1 / 2.2}, {"S": 762, "I": 1}
 TIMES = np.linspace(0, 14, 29)
@@ -108,16 +109,14 @@ def test_schedules_and_untraceable_steppers():
 
 def test_threads_are_used_when_they_pay_and_change_nothing(monkeypatch):
     pytest.importorskip("numba")
-    seen, real = set(), propagators._sweep_chunk
-    monkeypatch.setattr(
-        propagators, "_sweep_chunk", lambda *args: seen.add(threading.get_ident()) or real(*args)
-    )
+    seen, real = set(), sweeps._sweep_chunk
+    monkeypatch.setattr(sweeps, "_sweep_chunk", lambda *args: seen.add(threading.get_ident()) or real(*args))
     results, times = [], np.linspace(0, 14, 601)
     for cores in (1, 3):
         monkeypatch.setattr(os, "sched_getaffinity", lambda _, cores=cores: range(cores), raising=False)
         results.append(epi.parareal(*pair(steps=(4, 4096)), START, times).u)
         assert (seen == {threading.get_ident()}) == (cores == 1)
-    assert np.array_equal(*results) and kernels.lane_marcher(pair()[1]._program).compiled
+    assert np.array_equal(*results) and compiled.lane_loop(SIR, epi.euler).compiled
 
 
 @pytest.mark.parametrize("steps", [4, 64])
@@ -164,6 +163,7 @@ def executor(request):
             yield pool
 
 
+@pytest.mark.slow
 def test_every_executor_agrees_and_passes_on_exceptions(executor):
     for options, start in (({}, START), (ON_GRID, PROFILE)):
         alone, shared = (
@@ -186,14 +186,16 @@ def test_slices_are_sent_in_chunks():
         assert epi.parareal(*pair(), START, TIMES, executor=pool, chunks=3).iterations * 3 == pool.tasks
 
 
+@pytest.mark.slow
 def test_a_killed_dask_worker_does_not_change_the_answer(cluster, tmp_path):
     coarse, fine = pair()
     grave = str(tmp_path / "died")
 
     def mortal(t0, t1, u):
-        if t0 > 6 and not os.path.exists(grave):
-            os.mkdir(grave)
-            os._exit(1)
+        if t0 > 6:
+            with contextlib.suppress(FileExistsError):  # only the first to get here dies
+                os.mkdir(grave)
+                os._exit(1)
         return fine(t0, t1, u)
 
     result = epi.parareal(coarse, mortal, START, TIMES, executor=cluster.get_executor(), chunks=4)

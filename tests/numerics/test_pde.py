@@ -128,6 +128,7 @@ def test_closed_models_conserve_people(seed, method, grid):
     np.testing.assert_allclose(total, total[0], rtol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_empty_nodes_schedules_and_flows(method):
     model, pulse = epi.Model("N = S + V\nS -> V : v * S * S / N"), {"v": epi.Schedule({0: 0, 5: 0.5, 6: 0})}

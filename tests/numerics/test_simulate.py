@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 import episupport as epi
-from episupport.numerics import kernels, stochastic
+from episupport.numerics import stochastic
+from episupport.numerics.compiled import kernels, loops
 
 SIR, DEATH = epi.models.SIR, epi.Model("I -> : gamma * I")
 
@@ -117,7 +118,7 @@ def test_a_seed_fixes_the_runs_whether_or_not_they_are_compiled(text, monkeypatc
             epi.Model(text), params, {"S": 500, "I": 50}, [0, 1, 2, 3], runs=runs, seed=seed
         ).u
 
-    stochastic.events.event_loop.cache_clear()
+    loops.event_loop.cache_clear()
     monkeypatch.setattr(kernels, "COMPILE_AFTER", float("inf"))
     plain = simulate(3)
     monkeypatch.setattr(kernels, "COMPILE_AFTER", -1)

@@ -92,7 +92,7 @@ def test_a_moved_slider_shows_what_a_new_one_would(fixed_axes):
     moved.controls["slope"].value = 5
     moved.controls["slope"].value = 2
     assert not np.array_equal(pixels(moved), before)
-    assert np.mean(pixels(moved) != pixels(make(2))) < 1e-3
+    assert np.array_equal(pixels(moved), pixels(make(2)))
 
 
 def test_a_slider_is_one_bundle_with_a_picture_and_a_description():

@@ -1,0 +1,1 @@
+"""Counts of cases: files, series and the bundled outbreaks."""

@@ -1,0 +1,74 @@
+"""The methods that the book teaches, as short functions of arrays and callables. Use them as ``epi.methods``.
+
+Each can be copied into a script that has ``import numpy as np``, along with any of the others that it calls.
+For that reason they import SciPy where they use it, quote the names of their types, and raise Python's own
+exceptions. They check little of their input: `solve`, `fit` and the rest do that, and are tested against them.
+"""
+
+from episupport.methods.chance import gillespie, master_equation
+from episupport.methods.diffusion import five_point_laplacian, second_difference, theta_step, thomas
+from episupport.methods.likelihood import (
+    bootstrap,
+    negative_binomial_log_likelihood,
+    normal_log_likelihood,
+    poisson_log_likelihood,
+    profile,
+)
+from episupport.methods.parallel_in_time import parareal
+from episupport.methods.roots import arclength_continuation, jacobian, natural_continuation, newton
+from episupport.methods.splitting import explicit_step, imex_step, lie_step, strang_step
+from episupport.methods.stability import dispersion_relation, routh_array
+from episupport.methods.stencils import adi_step, apply_stencil, diffusion_stencil, solve_stencil
+from episupport.methods.thresholds import final_size, next_generation_matrix, spectral_radius
+from episupport.methods.time_steps import (
+    adaptive_march,
+    bogacki_shampine,
+    euler,
+    heun,
+    implicit_euler,
+    march,
+    next_step,
+    observed_orders,
+    rk4,
+)
+
+__all__ = [
+    "adaptive_march",
+    "adi_step",
+    "apply_stencil",
+    "arclength_continuation",
+    "bogacki_shampine",
+    "bootstrap",
+    "diffusion_stencil",
+    "dispersion_relation",
+    "euler",
+    "explicit_step",
+    "final_size",
+    "five_point_laplacian",
+    "gillespie",
+    "heun",
+    "imex_step",
+    "implicit_euler",
+    "jacobian",
+    "lie_step",
+    "march",
+    "master_equation",
+    "natural_continuation",
+    "negative_binomial_log_likelihood",
+    "newton",
+    "next_generation_matrix",
+    "next_step",
+    "normal_log_likelihood",
+    "observed_orders",
+    "parareal",
+    "poisson_log_likelihood",
+    "profile",
+    "rk4",
+    "routh_array",
+    "second_difference",
+    "solve_stencil",
+    "spectral_radius",
+    "strang_step",
+    "theta_step",
+    "thomas",
+]

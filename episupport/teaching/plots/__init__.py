@@ -1,0 +1,1 @@
+"""Pictures and sliders. Nothing outside this folder knows Matplotlib or ipywidgets."""
