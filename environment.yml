@@ -4,6 +4,8 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - charset-normalizer>=3.3
+  - cloudpickle>=3.0
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - matplotlib>=3.10.7
@@ -15,6 +17,7 @@ dependencies:
   - scipy>=1.14
   - sympy>=1.13
   - tqdm>=4.66
+  - xlrd>=2.0.1
   - pip
   - pip:
       - -e .

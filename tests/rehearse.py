@@ -9,6 +9,7 @@ import json
 import re
 import warnings
 from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 from unittest.mock import patch
 
@@ -52,13 +53,39 @@ def assert_wrong_answers_fail(number, answer):
         assert checking._advice(replace(right, probe=None), wrong) == message
 
 
+def as_printed(value, texts):
+    """The number as the first text to show it has it, rounded or cut short."""
+    for text in texts:
+        plain = re.sub(r"(?<=\d)(,|\{,\})(?=\d{3})", "", text).replace("−", "-")
+        shown = []
+        for digits, percent in re.findall(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)(%?)", plain):
+            number = Decimal(digits).scaleb(-2 * bool(percent))
+            unit = 10.0 ** number.as_tuple().exponent
+            if abs(float(number) - value) <= min(unit, 0.05 * abs(value)):
+                shown.append((unit, abs(float(number) - value), float(number)))
+        if shown:
+            return min(shown)[-1]
+    return value
+
+
+def assert_typed_answers_pass(number, answer, texts):
+    """Typed as the solution prints it, or else as its prose gives it; and in a list, or as a column."""
+    if callable(answer) or isinstance(answer, epi.Model | str | bool | np.bool_) or np.iscomplexobj(answer):
+        return
+    exact = np.array(answer, dtype=float)
+    typed = np.reshape([as_printed(value, texts) for value in exact.flat], exact.shape)
+    assert checking.check(number, typed.tolist()), f"{number} rejects {typed}, as its solution shows it"
+    assert checking.check(number, [exact.tolist()]) and checking.check(number, exact[..., None]), number
+
+
 def run(code):
-    with capture_output():
+    with capture_output() as printed:
         result = get_ipython().run_cell(code)
     result.raise_error()
     plt.close("all")
     if isinstance(result.result, Slider):
         push_to_both_ends(result.result)
+    return printed.stdout
 
 
 def rehearse(path):
@@ -85,11 +112,11 @@ def rehearse(path):
                 run(text)
                 assert verdicts and not any(verdict.attempted for verdict, _ in verdicts), text
             elif solution := SOLUTION.search(text):
-                for code in CODE.findall(solution[1]):
-                    run(code)
+                texts = ["".join(map(run, CODE.findall(solution[1]))), CODE.sub("", solution[1])]
                 for verdict, answer in verdicts:
                     assert verdict.correct, verdict
                     assert_wrong_answers_fail(verdict.exercise, answer)
+                    assert_typed_answers_pass(verdict.exercise, answer, texts)
                     solved.add(verdict.exercise)
                 # Exercises can be done in any order, so no solution may lean on another.
                 names.clear()

@@ -1,6 +1,7 @@
 """Counts as a fit needs them: numbers, on the model's time axis."""
 
 import datetime
+import json
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from episupport.errors import InputError, listing, unknown
 from episupport.models.values import Array, finite, floats
 
 UNITS = {"day": 1, "week": 7}
+PERIODS = "episupport.periods"
+"""The key, in a series' ``attrs``, of what is known of the time that its counts cover."""
 
 
 def label(time: Any) -> str:
@@ -46,6 +49,28 @@ def as_series(cases: Any) -> Any:
     if np.isinf(values).any():
         raise InputError(f"The counts are infinite at {listing(map(label, index[np.isinf(values)]))}.")
     return pd.Series(values, index=index, name=cases.name).sort_index()
+
+
+def state_periods(counts: Any, times: Any, chosen: Any) -> Any:
+    """Note on a series that each of its counts at the `chosen` `times` began at the time before, which it may lack.
+
+    The note holds the count too, so that it lapses if the counts are changed, as by ``diff``.
+    """
+    lengths = np.diff(Clock.of(times, None, None).times(times))
+    rows = np.flatnonzero(np.asarray(chosen)[1:])
+    note = {str(times[k + 1]): [float(counts[times[k + 1]]), lengths[k]] for k in rows}
+    counts.attrs = {PERIODS: json.dumps(note)} if note else {}
+    return counts
+
+
+def stated_periods(cases: Any, series: Any) -> Array:
+    """For each count of `series`, which was made from `cases`, the length that `state_periods` noted, or NaN."""
+    note = json.loads(getattr(cases, "attrs", {}).get(PERIODS, "{}"))
+    found = (note.get(str(time), (None, None)) for time in series.index) if note else ()
+    lengths = [
+        length if count == value else np.nan for (count, length), value in zip(found, series, strict=False)
+    ]
+    return np.array(lengths or [np.nan] * len(series))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from episupport.cases.counts import Clock, as_series, label
+from episupport.cases.counts import Clock, as_series, label, state_periods
 from episupport.errors import DataWarning, InputError, listing, unknown, warn
 
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -38,7 +38,7 @@ def new_cases(cumulative: Any) -> Any:
             f"{len(gaps)} count(s) follow a gap, and cover a longer time than the rest: {listing(map(label, gaps))}.",
             DataWarning,
         )
-    return new
+    return state_periods(new, totals.index, np.full(len(totals), np.ptp(steps) > 0))
 
 
 def weekly(daily: Any, ending: str = "Sunday", *, incomplete: bool = False) -> Any:

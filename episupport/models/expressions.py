@@ -1,7 +1,7 @@
 """Arithmetic as a tree, which can be evaluated on numbers, arrays, symbols or a recording tape."""
 
 import operator
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -34,6 +34,8 @@ NUMPY: Library = {"number": np.float64, **FUNCTIONS}
 
 ALMOST_NOBODY = 1e-150
 """Added to denominators that hold people. It changes no value above 1e-134."""
+LARGE_EXPONENT = 300
+"""Past exp of this, both halves of a quotient are scaled down."""
 COMPLEX_STEP = 2.0**-565
 """An h far below even that. Then f(u + ih) = f(u) + ih f'(u) to the last digit, with nothing subtracted."""
 
@@ -78,6 +80,12 @@ class Expression:
     def size(self) -> int:
         return 1 + sum(arg.size for arg in self.args)
 
+    def parts(self) -> Iterator["Expression"]:
+        """This expression, and all those within it."""
+        yield self
+        for arg in self.args:
+            yield from arg.parts()
+
     def evaluate(self, values: Mapping[str, Any], library: Library = NUMPY) -> Any:
         if self.op == "name":
             return values[self.name]
@@ -92,23 +100,46 @@ class Expression:
         return Expression(self.op, tuple(arg.substitute(definitions) for arg in self.args))
 
     def guarded(self, compartments: Collection[str]) -> "Expression":
-        """The same arithmetic, made safe where compartments are empty.
+        """The same arithmetic, made safe where compartments are empty and where exponentials overflow.
 
-        S I / N is 0 where N is 0, and a root of a compartment that round-off has left just below
-        zero is 0. Neither needs a branch, so compiled loops still vectorise.
+        S I / N is 0 where N is 0, a root of a compartment that round-off has left just below zero is 0,
+        and exp(x) / (1 + exp(x)) is 1 for a huge x. None needs a branch, so compiled loops still vectorise.
         """
-        if not any(name in compartments for name in self.names) or not self.args:
+        if not self.args:
             return self
-        if self.op == "^" and self.args[1].op == "neg":
+        holds_people = any(name in compartments for name in self.names)
+        if self.op == "^" and self.args[1].op == "neg" and holds_people:
             power = Expression("^", (self.args[0], self.args[1].args[0]))
             return Expression("/", (number(1), power)).guarded(compartments)
         args = [arg.guarded(compartments) for arg in self.args]
-        if self.op == "/" and any(name in compartments for name in args[1].names):
+        if self.op == "/" and (exponents := args[1]._exponents()):
+            excess = number(0)
+            for x in exponents:
+                excess = Expression("max", (excess, Expression("-", (x, number(LARGE_EXPONENT)))))
+            args = [arg._shrunk(excess) for arg in args]
+        if self.op == "/" and any(name in compartments for name in self.args[1].names):
             args[1] = Expression("+", (args[1], number(ALMOST_NOBODY)))
         whole_power = self.op == "^" and args[1].op == "number" and args[1].number.is_integer()
         if self.op in ("^", "sqrt") and not whole_power and args[0].name in compartments:
             args[0] = Expression("max", (args[0], number(0)))
         return Expression(self.op, tuple(args))
+
+    def _exponents(self) -> list["Expression"]:
+        """The x of each exp(x) that is a term of this expression, or a factor of one."""
+        if self.op == "exp":
+            return [self.args[0]]
+        return [x for arg in self.args for x in arg._exponents()] if self.op in ("+", "-", "*") else []
+
+    def _shrunk(self, excess: "Expression") -> "Expression":
+        """This times exp(-excess), with that factor taken inside any exponential."""
+        if self.op == "exp":
+            return Expression("exp", (Expression("-", (self.args[0], excess)),))
+        if not self._exponents():
+            return Expression("*", (self, Expression("exp", (Expression("neg", (excess,)),))))
+        a, b = self.args
+        if self.op == "*":
+            return Expression("*", (a._shrunk(excess), b) if a._exponents() else (a, b._shrunk(excess)))
+        return Expression(self.op, (a._shrunk(excess), b._shrunk(excess)))
 
 
 def number(value: float) -> Expression:

@@ -4,6 +4,7 @@ An absolute tolerance would treat 1e-100 infected as none, and lose or invent th
 such a trough. So every compartment that holds anybody gets a purely relative tolerance.
 """
 
+import threading
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -15,40 +16,42 @@ from episupport.errors import InputError, listing
 from episupport.models.model import Model, RightHandSide
 from episupport.models.values import Array
 from episupport.numerics import compiled
+from episupport.numerics.pulses import MIN_EVALUATIONS
 from episupport.numerics.segments import Segment, Timeline
 
 TOLERANCE = 1e-10
 MAX_STEPS = 1_000_000
 """Between two requested times."""
 SMALLEST = 1e-300
-MIN_EVALUATIONS = 2000
-"""A rate that uses t is evaluated at least this often in a run, so that a narrow bump is seen."""
+_ONE_AT_A_TIME = threading.RLock()
+"""Neither LSODA, in most versions of SciPy, nor Python's filter of warnings can be shared between threads."""
 
 
 def solve_adaptively(timeline: Timeline, u0: Array, tol: float, max_steps: int = MAX_STEPS) -> Array:
     """The state at each time. The solver starts afresh in each segment."""
-    return timeline.follow(partial(_integrate, timeline.model, tol, max_steps), u0)
+    return timeline.cut_at_pulses().follow(partial(_integrate, timeline.model, tol, max_steps), u0)
 
 
 def _integrate(
     model: Model, tol: float, max_steps: int, segment: Segment, u: Array
 ) -> Iterator[tuple[Array, Array]]:
     stops, values = segment
-    f = compiled.right_hand_side(model, values) or RightHandSide(model, values)
-    longest = float(stops[-1] - stops[0]) / MIN_EVALUATIONS if model.depends_on_time else 0.0
+    # Time is counted from the start of the segment, so that a short one far from t = 0 keeps its digits.
+    t0, elapsed, plain = float(stops[0]), stops - stops[0], RightHandSide(model, values)
+    longest = float(elapsed[-1]) / MIN_EVALUATIONS if model.depends_on_time else 0.0
+    f = compiled.right_hand_side(plain, t0) or (lambda t, u: plain(t0 + t, u))
     try:
         if any(flow.source and u[model.index(flow.source)] == 0 for flow in model.flows):
             # An empty compartment has no scale to be relative to. Let it fill for a moment first.
-            soon = stops[0] + min(1e-4 * (stops[-1] - stops[0]), (stops[1] - stops[0]) / 2)
-            u = _lsoda(f, u, np.array([stops[0], soon]), tol, longest, max_steps)[1]
-            stops = np.concatenate([[soon], stops[1:]])
-        yield stops[1:], _lsoda(f, u, stops, tol, longest, max_steps)[1:]
+            elapsed[0] = min(1e-4 * elapsed[-1], elapsed[1] / 2)
+            u = _lsoda(f, u, np.array([0, elapsed[0]]), tol, longest, max_steps)[1]
+        yield stops[1:], _lsoda(f, u, elapsed, tol, longest, max_steps)[1:]
     except (ArithmeticError, ValueError) as error:
         settings = listing(
             f"{name} = {value:g}" for name, value in zip(model.parameters, values, strict=True)
         )
         raise InputError(
-            f"The model cannot be solved from t = {segment.stops[0]:g} to {stops[-1]:g}: {error}. Look for a "
+            f"The model cannot be solved from t = {stops[0]:g} to {stops[-1]:g}: {error}. Look for a "
             f"division by zero, a root or logarithm of a negative number, or growth without bound. "
             f"Parameters: {settings}."
         ) from None
@@ -63,7 +66,7 @@ def _lsoda(f: Any, u: Array, stops: Array, tol: float, longest: float, max_steps
     limits = {"hmax": longest, "mxstep": max_steps, "tcrit": stops[-1:] if longest else None}
     # A compartment that runs dry in finite time defeats a relative tolerance; then an absolute one is right.
     for atol in (relative, [floor] * len(sizes)):
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
+        with _ONE_AT_A_TIME, warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("error", ODEintWarning)
             try:
                 states: Array = odeint(f, u, stops, tfirst=True, rtol=tol, atol=atol, **limits)

@@ -8,15 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from episupport.errors import StabilityWarning, warn
 from episupport.models.display import Table
 from episupport.models.model import Model, require_model
 from episupport.models.values import Array, check_stored, increasing
 from episupport.numerics import stability
 from episupport.numerics.grid import Grid
-from episupport.numerics.segments import Timeline
+from episupport.numerics.segments import Segment, Timeline
 from episupport.numerics.solution import Run, count_flow
 from episupport.numerics.spatial import GridScheme
 from episupport.numerics.stepping import check_steps, step_lengths, take_steps
+
+RINGING = 2e-3
+"""A zigzag of this share of a compartment's largest value earns a warning."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +84,7 @@ def solve_pde(
     Warns
     -----
     StabilityWarning
-        If `dt` is past the scheme's stability limit, or leaves a compartment negative.
+        If `dt` is past the scheme's stability limit, leaves a compartment negative, or makes it ring.
 
     Examples
     --------
@@ -100,8 +104,12 @@ def solve_pde(
     result = timeline.follow(partial(take_steps, scheme, dt), u)
     if len(t) > 1:
         longest = max(float(step_lengths(segment.stops, dt).max()) for segment in timeline.segments)
-        if not _warn_if_unstable(scheme, timeline, result, longest):
-            stability.warn_impossible(model, t, result, longest)
+        if not (
+            _warn_if_unstable(scheme, timeline, result, longest)
+            or stability.warn_impossible(model, t, result, longest)
+            or _warn_if_ringing(scheme, timeline, result, longest)
+        ):
+            stability.warn_of_short_pulses(timeline, scheme.stepper, dt, t, result, scheme.reaction)
     state = dict(zip(model.compartments, result[0].copy(), strict=True))
     job = {"params": dict(params), "start": state, "times": t, "grid": grid, "diffusion": dict(diffusion)}
     count = partial(count_flow, solve_pde, model, **job, dt=dt, method=method, theta=theta)
@@ -133,3 +141,25 @@ def _warn_if_unstable(scheme: GridScheme, timeline: Timeline, result: Array, dt:
     remark = f" Diffusion alone would allow {alone:.4g}." if limit < alone * 0.9999 < dt else ""
     stability.warn_unstable(f"the {scheme.method} scheme", dt, limit, remark)
     return True
+
+
+def _warn_if_ringing(scheme: GridScheme, timeline: Timeline, result: Array, dt: float) -> bool:
+    """With θ < 1, a long step flips the fastest modes and hardly damps them. See whether the result zigzags."""
+    flip = (1 - scheme.theta) * scheme.sawtooth_decay.max()
+    if scheme.theta == 0 or flip * dt <= 2:
+        return False
+    for k in sorted({1, len(result) - 1}):
+        t, u = timeline.times[k], result[k]
+        ahead = Segment(t + dt * np.arange(4), timeline.values_at(t))
+        changes = np.diff([u, *(v for _, states in take_steps(scheme, dt, ahead, u) for v in states)], axis=0)
+        zigzag = np.abs(changes).min(axis=0) / 2 * (changes[:-1] * changes[1:] < 0).all(axis=0)
+        for name, wobble, profile in zip(scheme.model.compartments, zigzag, u, strict=True):
+            if wobble.max() > RINGING * profile.max() > 0:
+                warn(
+                    f"{name} rings at t = {t:.4g}: it is off by about {wobble.max():.2g}, up and down from one step "
+                    f"to the next. dt = {dt:.4g} is too long for the {scheme.method} scheme on so sharp a profile. "
+                    f"Take a shorter step (below {2 / flip:.2g} is safe), or method='lie', which damps it.",
+                    StabilityWarning,
+                )
+                return True
+    return False

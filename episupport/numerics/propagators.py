@@ -1,6 +1,7 @@
 """A model and a scheme as a propagator: a function (t0, t1, u) -> u, which carries a state across a slice."""
 
 import math
+import pickle
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -54,10 +55,12 @@ class Propagator:
         ) if self._constant and scheme.faster else None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_scheme": None, "_lanes": None}
+        import cloudpickle  # another process cannot import a stepper that was written in a notebook
+
+        return {**vars(self), "_scheme": None, "_lanes": None, "_method": cloudpickle.dumps(self._method)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update(state, _method=pickle.loads(state["_method"]))
         self._scheme, self._lanes = self._prepare()
 
     def __repr__(self) -> str:

@@ -2,6 +2,8 @@
 
 import contextlib
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -97,8 +99,32 @@ def check_run(timeline: Timeline, scheme: TimeScheme, dt: float, t: Array, state
     testable = scheme.pure and scheme.method is not implicit_euler
     if testable and (limit := _limit_passed(timeline, scheme.method, t, states, steps)):
         warn_unstable(getattr(scheme.method, "__name__", "the method"), steps.max(), limit)
+    elif not warn_impossible(timeline.model, t, states, steps.max()) and scheme.pure:
+        warn_of_short_pulses(timeline, scheme.method, dt, t, states, partial(RightHandSide, timeline.model))
+
+
+def warn_of_short_pulses(
+    timeline: Timeline, method: Stepper, dt: float, t: Array, states: Array, reaction: Callable[..., Any]
+) -> None:
+    """A pulse shorter than dt gets one step, whatever dt is, so halving dt would not show that step's error."""
+    for stops, values in timeline.segments[1:-1]:
+        if (length := stops[-1] - stops[0]) < dt:
+            u = states[np.searchsorted(t, stops[0], "right") - 1]
+            z = length * np.linalg.eigvals(jacobians_along(reaction(values), stops[0], u.reshape(len(u), -1)))
+            fast = z[np.abs(z) > 0.5]
+            with (
+                np.errstate(all="ignore"),
+                contextlib.suppress(ArithmeticError, IndexError, TypeError, ValueError),
+            ):  # as in _limit_passed
+                if (np.abs(amplification(method, fast) / np.exp(fast) - 1) > 5e-3).any():
+                    break
     else:
-        warn_impossible(timeline.model, t, states, steps.max())
+        return
+    warn(
+        f"The parameters change at t = {stops[0]:g} for only {length:.3g}, and so much happens then that one step "
+        "cannot follow it. Write the pulse as a campaign, or take a dt well below its length.",
+        StabilityWarning,
+    )
 
 
 def _limit_passed(timeline: Timeline, method: Stepper, t: Array, states: Array, steps: Array) -> float | None:
@@ -138,14 +164,14 @@ def possible(states: Array) -> bool:
     return bool(states.min() >= 0 and states.max() < np.inf)
 
 
-def warn_impossible(model: Model, t: Array, states: Array, dt: float | None) -> None:
-    """Warn of the first value that is negative or not finite. `states` has times first, then compartments."""
+def warn_impossible(model: Model, t: Array, states: Array, dt: float | None) -> bool:
+    """Warn if a value is negative or not finite, and say so. `states` has times first, then compartments."""
     if possible(states):
-        return
+        return False
     finite = np.isfinite(states)
     wrong = ~finite | (states < -1e-9 * np.abs(states[0]).max())
     if not wrong.any():
-        return
+        return False
     where = np.unravel_index(np.argmax(wrong), wrong.shape)
     value = "negative" if finite[where] else "not finite"
     what = f"{model.compartments[where[1]]} is {value} at t = {t[where[0]]:.4g}."
@@ -156,3 +182,4 @@ def warn_impossible(model: Model, t: Array, states: Array, dt: float | None) -> 
             f"{what} Try a step shorter than dt = {dt:.4g}; if that does not help, check the rates.",
             StabilityWarning,
         )
+    return True

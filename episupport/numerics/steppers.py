@@ -15,6 +15,7 @@ from episupport.numerics.stepping import Loop
 
 EXPLICIT = (methods.euler, methods.heun, methods.rk4)
 """The book's steppers that are plain arithmetic, and so take complex numbers and whole arrays of states."""
+OUTPUT = {"print", "pprint", "display", "write", "debug", "info", "warning", "warn", "breakpoint"}
 
 
 def require_stepper(method: object) -> None:
@@ -25,16 +26,16 @@ def require_stepper(method: object) -> None:
 class TimeScheme:
     """A stepper on a model with no space.
 
-    A stepper is `pure` if a step leaves no trace in it. Only then can it be called out of turn, to compile
-    it or to find its stability limit: a multistep method keeps notes, which that would disturb. To find
-    out, the first step is taken at once, and its result is kept until the run asks for it.
+    A stepper is `pure` if a step leaves no trace. Only then can it be called out of turn, to compile it or
+    to find its stability limit: that would disturb the notes that a multistep method keeps, or the lines
+    that a student prints. To find out, the first step is taken at once, and kept until the run asks for it.
     """
 
     def __init__(self, model: Model, method: Stepper, values: Array, t: float, u: Array, dt: float) -> None:
         self.model, self.method = model, method
         self.taken: list[Array] = []
         self.pure = method in EXPLICIT
-        if not self.pure:
+        if not self.pure and not _prints(method):
             before = _snapshot(method)
             with np.errstate(all="ignore"):
                 self.taken.append(self.step(values, t, u, dt))
@@ -55,16 +56,30 @@ class TimeScheme:
         return self.faster(steps) if self.faster else None
 
 
-def _snapshot(method: Any, depth: int = 2) -> list[Any]:
-    """What a stepper could remember between calls."""
+def _reachable(method: Any) -> list[Any]:
+    """The objects that a function, or any other callable, has at hand."""
     held = [*getattr(method, "__dict__", {}).values(), *getattr(method, "keywords", {}).values()]
-    held += [getattr(method, name, None) for name in ("__self__", "func", "args")]
+    held += [getattr(method, name, None) for name in ("__self__", "__func__", "func", "args")]
     if inspect.isfunction(method):
         held += [cell.cell_contents for cell in method.__closure__ or ()]
         held += [method.__globals__.get(name) for name in method.__code__.co_names]
         held += [method.__defaults__, method.__kwdefaults__]
+    elif callable(method):
+        held.append(type(method).__call__)
+    return [
+        item for item in held if item is not None and not inspect.ismodule(item) and not inspect.isclass(item)
+    ]
+
+
+def _snapshot(method: Any, depth: int = 2) -> list[Any]:
+    """What a stepper could remember between calls."""
     return [
         _snapshot(item, depth - 1) if depth and hasattr(item, "__dict__") else repr(item)
-        for item in held
-        if item is not None and not inspect.ismodule(item) and not inspect.isclass(item)
+        for item in _reachable(method)
     ]
+
+
+def _prints(method: Any, depth: int = 2) -> bool:
+    if inspect.isfunction(method) and OUTPUT.intersection(method.__code__.co_names):
+        return True
+    return depth > 0 and any(_prints(item, depth - 1) for item in _reachable(method) if callable(item))

@@ -16,8 +16,8 @@ from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
 from episupport.models.values import Array, Integers, check_stored, increasing, whole
 from episupport.numerics import compiled, events
-from episupport.numerics.adaptive import MIN_EVALUATIONS
 from episupport.numerics.progress import progress
+from episupport.numerics.pulses import MIN_EVALUATIONS
 from episupport.numerics.segments import Timeline
 from episupport.numerics.solution import Run
 
@@ -106,7 +106,7 @@ def simulate(
     if u0.max() > MAX_PEOPLE:
         raise InputError(f"A compartment can hold {MAX_PEOPLE:.0e} people at most, not {u0.max():.3g}.")
 
-    sample = partial(_sample, Timeline.of(model, params, t), u0, runs, seeds)
+    sample = partial(_sample, Timeline.of(model, params, t).cut_at_pulses(), u0, runs, seeds)
     return Ensemble(model, t, sample(), sample)
 
 

@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,15 @@ def _sweep_chunk(fine: Crossing, times: Array, starts: Array) -> Array:
         )
 
 
+class _Task(partial[Array]):
+    """A call that is sent to another process with its code, which may have been written in a notebook."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle
+
+        return cloudpickle.loads, (cloudpickle.dumps(partial(self.func, *self.args)),)
+
+
 def sweep(
     fine: Crossing, times: Array, starts: Array, executor: Executor | None, chunks: int | None
 ) -> Array:
@@ -47,7 +57,7 @@ def sweep(
             return sweep(fine, times, starts, threads, cores * rounds)
     cuts = np.linspace(0, len(starts), min(len(starts), chunks or cores) + 1).astype(int)
     jobs = [
-        executor.submit(_sweep_chunk, fine, times[a : b + 1], starts[a:b])
+        executor.submit(_Task(_sweep_chunk, fine), times[a : b + 1], starts[a:b])
         for a, b in zip(cuts, cuts[1:], strict=False)
     ]
     try:

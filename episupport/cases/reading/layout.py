@@ -1,11 +1,13 @@
 """Find the table among a file's rows: its header, its data, and what each column holds."""
 
+import itertools
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from episupport.cases.reading.cells import SAMPLE, Row, kind, looks_like_data
-from episupport.cases.reading.dates import plain
+from episupport.cases.reading.cells import COUNTED, SAMPLE, Row, kind, looks_like_data
+from episupport.cases.reading.dates import COMPACT, YEAR_WEEK, plain
 from episupport.cases.reading.numerals import is_error
 from episupport.errors import DataWarning, InputError, listing, unknown, warn
 
@@ -51,14 +53,24 @@ class Sheet:
     def times_across(self) -> list[int]:
         """The columns whose names are times, if the table has its times as columns."""
         dated = [k for k, name in enumerate(self.header) if kind(name) == "date" and self.kinds[k] != "date"]
-        return dated if len(dated) >= 2 else _counting_up(self.header)
+        if len(dated) >= 2:
+            return dated
+        return [] if "date" in self.kinds else _counting_up(self.header)
 
 
 def _counting_up(cells: list[str]) -> list[int]:
-    """The numbers in a header such as "region, 1, 2, 3, 4"."""
-    numbered = [k for k, text in enumerate(cells) if text.isascii() and text.isdigit() and len(text) < 7]
-    steps = {int(cells[b]) - int(cells[a]) for a, b in zip(numbered, numbered[1:], strict=False)}
-    return numbered if len(numbered) >= 4 and steps == {1} and numbered[0] > 0 else []
+    """The times in a header such as "region, 1, 2, 3, 4", "state, SE 01, SE 02, SE 03" or "area, 202052, 202101"."""
+    for pattern, fewest in ((COUNTED, 3), (COMPACT, 3), (YEAR_WEEK, 3), (re.compile("[0-9]{1,6}"), 4)):
+        found = [k for k, text in enumerate(cells) if pattern.fullmatch(text)]
+        numbers = [int(re.sub("[^0-9]", "", cells[k]) or 0) for k in found]
+        steps = {b - a for a, b in itertools.pairwise(numbers)}
+        if len(found) >= fewest and found[0] > 0:
+            in_step = (
+                steps == {1} or (pattern is COMPACT or pattern is YEAR_WEEK) and 1 in steps and min(steps) > 0
+            )
+            if in_step:
+                return found
+    return []
 
 
 def _is_comment(row: Row) -> bool:
@@ -68,14 +80,14 @@ def _is_comment(row: Row) -> bool:
     return not broken
 
 
-def find_table(rows: list[Row], names: list[Any], spaced: bool) -> Sheet:
+def find_table(rows: list[Row], names: list[Any], spaced: bool, values: int) -> Sheet:
     """`names` are columns that the user has asked for, which help to pick the header out from titles."""
     body = [row for row in rows if not _is_comment(row)]
-    sample = [row.cells for row in body[:SAMPLE] if looks_like_data(row.cells)]
+    sample = [row.cells for row in body[:SAMPLE] if looks_like_data(row.cells, values)]
     if not sample:
         raise InputError(
-            "The file has no row with both a time and a count. It needs a column of dates (with their years) "
-            "or day numbers. If it has one, give the delimiter=."
+            "The file has no row with both a time and a count. It needs a column of dates or day numbers. If "
+            "it has one, give the delimiter=, or tally=True if each row is one case."
         )
     usual = Counter(map(len, reversed(sample))).most_common(1)[0][0]
     sample = [cells for cells in sample if len(cells) == usual or not spaced]
@@ -97,7 +109,11 @@ def find_table(rows: list[Row], names: list[Any], spaced: bool) -> Sheet:
         return bool(found) and (found[0] in VALUES or (under_a_header and "number" in found and not spaced))
 
     def is_typical(k: int) -> bool:
-        return is_data(k) and looks_like_data(body[k].cells) and (len(body[k].cells) == usual or not spaced)
+        return (
+            is_data(k)
+            and looks_like_data(body[k].cells, values)
+            and (len(body[k].cells) == usual or not spaced)
+        )
 
     first = next(filter(is_typical, range(len(body))), None)
     if first is None:
@@ -123,7 +139,8 @@ def find_table(rows: list[Row], names: list[Any], spaced: bool) -> Sheet:
     header, kinds = header + [""] * (width - len(header)), (kinds + ["blank"] * width)[:width]
     data = [
         row if len(row.cells) >= width else Row(row.line, row.cells + [""] * (width - len(row.cells)))
-        for row in body[first:]
+        # A case with no date is still a row of a line list.
+        for row in (body[first:] if values > 1 else [row for row in body if row.line > line])
     ]
     return Sheet(header, line, kinds, data)
 
@@ -140,8 +157,8 @@ def _header(above: list[Row], width: int, names: list[str], spaced: bool) -> tup
         cells = row.cells
         if _is_comment(row):
             cells = [cells[0].lstrip("#/ ") or "#", *cells[1:]][spaced and cells[0] == "#" :]
-        fits = len(cells) in (width, width - 1) if spaced or _is_comment(row) else len(cells) >= 2
-        if fits and any(cells[1:]):
+        fits = len(cells) in (width, width - 1) if spaced or _is_comment(row) else len(cells) >= min(width, 2)
+        if fits and (any(cells[1:]) or width == 1):
             candidates.append((not set(names) <= set(map(plain, cells)), _is_comment(row), -row.line, cells))
     if not candidates:
         return 0, []

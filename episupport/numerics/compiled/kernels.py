@@ -85,7 +85,7 @@ def fill(template: str, program: Program) -> str:
         keyword, _, rest = line.strip().partition(" ")
         indent = line[: len(line) - len(line.lstrip())]
         if keyword == "BODY":
-            lines += [indent + code for code in program.lines]
+            lines += [indent + code for code in program.lines or ["pass"]]
         elif keyword in counts:
             results = dict(enumerate(program.results))
             lines += [indent + rest.format(k=k, result=results.get(k)) for k in range(counts[keyword])]

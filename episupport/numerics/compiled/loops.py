@@ -4,18 +4,23 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from episupport.methods.kinds import Stepper
-from episupport.models.model import Model
-from episupport.models.values import Array
+from episupport.models.model import Model, RightHandSide
 from episupport.numerics.compiled.kernels import ON_ARRAYS, ON_FLOATS, Kernel, define, fill
 from episupport.numerics.compiled.tracing import Program, trace_derivative, trace_rates, trace_step
 
 RIGHT_HAND_SIDE = """
-    def kernel(values):
+    def kernel(values, t0, plain):
         {p} = values
         def f(t, u):
+            t += t0
             {u} = u.tolist()
-            BODY
+            try:
+                BODY
+            except (OverflowError, ZeroDivisionError):  # NumPy goes on with infinity, which may do no harm
+                return plain(t, u)
             return {results}
         return f
 """
@@ -59,10 +64,10 @@ RATES = """
 """
 
 
-def right_hand_side(model: Model, values: Array) -> Callable[..., Any] | None:
-    """`RightHandSide` on Python floats, which is the quickest thing for SciPy to call."""
-    maker = _right_hand_side(model)
-    return maker(values.tolist()) if maker else None
+def right_hand_side(plain: RightHandSide, t0: float) -> Callable[..., Any] | None:
+    """f(t0 + t, u) on Python floats, which is the quickest thing for SciPy to call."""
+    maker = _right_hand_side(plain.model)
+    return maker(np.asarray(plain.values).tolist(), t0, plain) if maker else None
 
 
 @lru_cache(maxsize=256)

@@ -2,6 +2,7 @@
 
 import html
 import importlib
+import math
 import pkgutil
 import re
 import warnings
@@ -31,12 +32,25 @@ class Answer:
     """Where the answer is a function or a model: turns it into numbers like `value`."""
 
     def matches(self, given: Any, value: Any) -> bool:
+        """A list, a tuple, a row or a column will do, and so will all the numbers rounded to the same place."""
         if isinstance(value, str | bool):
-            return str(given).strip().casefold() == str(value).casefold()
-        if np.asarray(given).dtype.kind not in "iufcO":
-            raise TypeError("it is not a number")
-        numbers = np.asarray(given, dtype=complex)
-        return numbers.shape == np.shape(value) and bool(np.allclose(numbers, value, self.rtol, self.atol))
+            words = np.ravel(np.array(given, dtype=object))
+            return len(words) == 1 and str(words[0]).strip().casefold() == str(value).casefold()
+        numbers, right = _numbers(given), np.squeeze(value)
+        if numbers.shape != right.shape:
+            return False
+        if np.allclose(numbers, right, self.rtol, self.atol):
+            return True
+        if self.probe or not self.rtol or not (largest := np.abs(right).max()):
+            return False
+        three_digits = 2 - math.floor(math.log10(largest))
+        return any(np.allclose(numbers, np.round(right, three_digits + k), 1e-12, 0) for k in range(6))
+
+
+def _numbers(given: Any) -> Any:
+    if np.asarray(given).dtype.kind not in "iufcO":
+        raise TypeError("it is not a number")
+    return np.asarray(given, dtype=complex).squeeze()
 
 
 @dataclass(frozen=True, repr=False)
@@ -136,7 +150,8 @@ def _advice(right: Answer, given: Any) -> str:
         if right.matches(given, wrong):
             return message
     if not isinstance(right.value, str | bool):
-        if np.shape(given) != np.shape(right.value):
+        given, value = _numbers(given), np.squeeze(right.value)
+        if given.shape != value.shape:
             return f"The answer should have {np.size(right.value)} number(s), and this has {np.size(given)}."
         if (
             not right.probe
@@ -144,6 +159,6 @@ def _advice(right: Answer, given: Any) -> str:
             and right.matches(np.divide(given, 100), right.value)
         ):
             return "That looks like a percentage. Give it as a fraction, so 0.25 for 25%."
-        if not right.probe and np.allclose(np.asarray(given, dtype=complex), right.value, 5 * right.rtol, 0):
+        if not right.probe and np.allclose(given, value, 5 * right.rtol, 0):
             return "It is close, though. Look for a rounded input, or for a small term that is missing."
     return "The hint below may help."

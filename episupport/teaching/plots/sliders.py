@@ -8,77 +8,13 @@ from typing import Any
 
 import ipywidgets
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
 from episupport.errors import InputError, unknown
 from episupport.models.values import finite, positive, whole
+from episupport.teaching.plots.canvas import Canvas
 from episupport.teaching.plots.style import DPI, bundle, described, size_for
-
-
-class Canvas:
-    """A figure that repaints only what was plotted, for as long as its axes stay the same.
-
-    Ticks and labels are most of the cost of a frame, so they are kept as a background picture.
-    """
-
-    def __init__(self, panels: int) -> None:
-        self.figure = Figure(figsize=size_for(panels), dpi=DPI)
-        self.agg = FigureCanvasAgg(self.figure)
-        self.axes: list[Axes] = list(self.figure.subplots(1, panels, squeeze=False)[0])
-        self.background: Any = None
-        self.frame: Any = None
-
-    def plotted(self) -> list[Artist]:
-        groups = [
-            (*ax.images, *ax.collections, *ax.patches, *ax.lines, *ax.texts, ax.get_legend())
-            for ax in self.axes
-        ]
-        return [artist for group in groups for artist in group if artist is not None]
-
-    def clear(self) -> None:
-        for artist in self.plotted():
-            if artist.axes is not None:  # a contour takes its labels with it
-                artist.remove()
-        for ax in self.axes:
-            ax.containers.clear()
-            ax.title.set_text("")
-            ax.set_prop_cycle(None)
-            ax.relim()
-            ax.set_autoscale_on(True)
-
-    def png(self) -> bytes:
-        frame = [
-            (
-                ax.axis(),
-                ax.get_xscale(),
-                ax.get_yscale(),
-                ax.get_xlabel(),
-                ax.get_ylabel(),
-                not ax.get_title(),
-            )
-            for ax in self.figure.axes
-        ]
-        moving = sorted([*self.plotted(), *(ax.title for ax in self.axes)], key=Artist.get_zorder)
-        if frame != self.frame:
-            for artist in moving:
-                artist.set_in_layout(any(artist is ax.title for ax in self.axes))
-                artist.set_animated(True)
-            self.figure.set_layout_engine("constrained")
-            self.agg.draw()
-            self.figure.set_layout_engine("none")
-            self.background, self.frame = self.agg.copy_from_bbox(self.figure.bbox), frame
-        self.agg.restore_region(self.background)
-        for artist in moving:
-            self.figure.draw_artist(artist)
-        buffer = io.BytesIO()
-        Image.fromarray(np.asarray(self.agg.buffer_rgba())).convert("RGB").save(
-            buffer, "png", compress_level=1
-        )
-        return buffer.getvalue()
 
 
 class Slider:
@@ -89,7 +25,7 @@ class Slider:
     ) -> None:
         self.controls = controls
         """The ipywidgets, by the name of the argument that each sets."""
-        self._draw, self._description, self._canvas = draw, description, Canvas(panels)
+        self._draw, self._description, self._panels, self._canvas = draw, description, panels, Canvas()
         self.image = ipywidgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
         self.message = ipywidgets.Label(layout={"height": "auto"}, style={"text_color": "#b00020"})
         self._redraw()
@@ -99,14 +35,17 @@ class Slider:
             control.observe(self._redraw, "value")
 
     def _redraw(self, change: object = None) -> None:
-        axes, values = self._canvas.axes, {name: c.value for name, c in self.controls.items()}
-        self._canvas.clear()
+        figure, values = (
+            Figure(size_for(self._panels), DPI, layout="constrained"),
+            {name: c.value for name, c in self.controls.items()},
+        )
+        axes = list(figure.subplots(1, self._panels, squeeze=False)[0])
         try:
             with warnings.catch_warnings(record=True) as caught:
                 # Appended, so that the reader's own filters come first.
                 warnings.simplefilter("always", UserWarning, append=True)
                 self._draw(axes[0] if len(axes) == 1 else axes, **values)
-            self.image.value = self._canvas.png()
+            self.image.value = self._canvas.png(figure)
         except Exception as error:  # JupyterLab would show it only in its log
             self.message.value = f"{type(error).__name__}: {error}"
             raise

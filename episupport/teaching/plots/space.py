@@ -54,10 +54,9 @@ def shades(
         ax.set(ylabel=f"$y${suffix}", title=f"$t$ = {run.t[_moment(run, time)]:.4g} {unit}")
     ax.set_xlabel(f"$x${suffix}")
     ax.grid(False)
-    if not ax.child_axes:  # a slider draws on the same Axes again
-        bar = ax.inset_axes((1.03, 0, 0.04, 1))
-        per = f"people per {length}{'²' * (len(grid.shape) - 1)}" if length else "density"
-        ax.figure.colorbar(ScalarMappable(**look), cax=bar, label=f"{maths(names[0])} ({per})")
+    bar = ax.inset_axes((1.03, 0, 0.04, 1))
+    per = f"people per {length}{'²' * (len(grid.shape) - 1)}" if length else "density"
+    ax.figure.colorbar(ScalarMappable(**look), cax=bar, label=f"{maths(names[0])} ({per})")
 
 
 def profiles(

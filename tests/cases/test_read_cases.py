@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import episupport as epi
-from episupport.cases.reading import cells
+from episupport.cases.reading import files
 
 MARCH = {"2020-03-12": 7, "2020-03-13": 1204, "2020-03-14": 30}
 DAYS = {"1": 7, "2": 1204, "3": 30}
@@ -274,10 +274,10 @@ def test_workbooks(tmp_path):
 
 def test_large_files_are_refused_unread(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(cells.MAX_BYTES + 10**6)
+        file.truncate(files.MAX_BYTES + 10**6)
     with pytest.raises(epi.InputError, match="limit is 250 MB"):
         epi.read_cases(tmp_path / "huge.csv")
-    monkeypatch.setattr(cells, "MAX_BYTES", 10**6)
+    monkeypatch.setattr(files, "MAX_BYTES", 10**6)
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", " " * 2 * 10**6)
     with pytest.raises(epi.InputError, match="limit is 1 MB"):
