@@ -45,9 +45,9 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     return (", ".join(words[:most]) or "none") + extra
 
 
-def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
+def unknown(kind: str, name: object, choices: Iterable[object]) -> InputError:
     """The error for a name that is not among `choices`, with the nearest one."""
-    names = list(choices)
+    names = list(map(str, choices))
     folded = {choice.casefold(): choice for choice in names}
     nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
     hint = f" Did you mean {folded[nearest[0]]!r}?" if nearest else ""

@@ -1,6 +1,5 @@
 """SymPy's view of a model for exact work. Importing this module loads SymPy."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import sympy
@@ -18,10 +17,9 @@ def rational(expression: Any) -> Any:
     return expression.xreplace({number: exact(number) for number in expression.atoms(sympy.Float)})
 
 
-def rates(model: Model, known: Mapping[str, float]) -> Any:
-    """The column of flow rates, with fractions for decimals and `known` parameters put in."""
-    column = rational(sympy.Matrix(symbolic.rates(model.flows)))
-    return column.xreplace({sympy.Symbol(name): exact(value) for name, value in known.items()})
+def rates(model: Model) -> Any:
+    """The column of flow rates, with fractions for decimals."""
+    return rational(sympy.Matrix(symbolic.rates(model.flows)))
 
 
 def as_positive(expression: Any) -> tuple[Any, dict[Any, Any]]:

@@ -37,9 +37,8 @@ class Curve:
         return value_at(position, self.low, self.high)
 
     def values(self, position: Any) -> Any:
-        return [
-            self.value(position) if k == self.index else value for k, value in enumerate(self.balance.values)
-        ]
+        moving = self.balance.model.layout.spread(self.value(position))
+        return [moving if k == self.index else value for k, value in enumerate(self.balance.values)]
 
     def _linearise(self, z: Array) -> tuple[Array, Array]:
         n = len(z)

@@ -2,15 +2,16 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from episupport.analysis.arclength import Curve
-from episupport.analysis.equilibria import ZERO, Equilibrium, classify, deciding
+from episupport.analysis.equilibria import Equilibrium, classify, deciding
+from episupport.analysis.spectrum import ZERO
 from episupport.errors import ConvergenceWarning, InputError, unknown, warn
-from episupport.models.model import RightHandSide
+from episupport.models.system import RightHandSide
 from episupport.models.values import Array
 
 
@@ -18,7 +19,7 @@ class Bifurcation(NamedTuple):
     kind: str
     """One of "transcritical", "fold" and "hopf"."""
     value: float
-    state: dict[str, float]
+    state: dict[str, Any]
     frequency: float
     """At a Hopf point, the imaginary part of the pair that crosses. Otherwise 0."""
 
@@ -55,7 +56,8 @@ def examine(
     if not decided:
         warn(
             "Along one branch an eigenvalue is zero to within round-off, so bifurcations may be missed or "
-            "misplaced. If one rate is some 1e12 times another, bring them closer.",
+            "misplaced. If people pass back and forth some 1e12 times faster than they do anything else, merge "
+            "those compartments, or slow them down.",
             ConvergenceWarning,
         )
         decided = known
@@ -71,7 +73,9 @@ def examine(
             z, tangent = _between(curve, a, b, share)
             here = point(z)
             frequency = float(abs(deciding(here)[rank].imag))
-            if frequency > 1e-7 * np.abs(here.eigenvalues).max():
+            # Round-off gives two real eigenvalues that meet a small imaginary part, but far below their size nearby.
+            nearby = min(abs(deciding(e)[rank]) for e in (before, after))
+            if frequency > min(1e-7 * np.abs(here.eigenvalues).max(), 1e-3 * nearby):
                 kind, rank = "hopf", rank + 2
             else:
                 kind = "fold" if abs(tangent[-1]) < 1e-5 and _turns(curve, a, b) else "transcritical"

@@ -1,16 +1,16 @@
 """Follow equilibria as a parameter moves, and find where they bifurcate."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from episupport.analysis.arclength import SPAN, Curve, value_at
 from episupport.analysis.branches import Bifurcation, Branch, examine
-from episupport.analysis.equilibria import Population, conserved_totals, equilibria
+from episupport.analysis.equilibria import Population, conserved_totals, equilibria, unfixed_totals
 from episupport.analysis.roots import Balance
-from episupport.analysis.structure import conservation_laws, require_autonomous
+from episupport.analysis.structure import constraints, require_autonomous
 from episupport.errors import unknown
 from episupport.models.display import Table, Tabular
 from episupport.models.model import Model
@@ -32,7 +32,7 @@ class Continuation(Tabular):
     """In order of the parameter."""
 
     def _table(self) -> Table:
-        rows = [[point.kind, point.value, *point.state.values()] for point in self.bifurcations]
+        rows = [[point.kind, point.value, *map(np.sum, point.state.values())] for point in self.bifurcations]
         title = f"{len(self.branches)} branch(es) of equilibria and {len(rows)} bifurcation(s)"
         return Table(["kind", self.parameter, *self.model.compartments], rows, title)
 
@@ -66,8 +66,9 @@ def continuation(
         raise unknown("parameter", parameter, model.parameters)
     low, high = interval(span, f"The range of {parameter}")
     model.values({**params, parameter: low})
-    values = np.array(model.values({**params, parameter: low + 0.618 * (high - low)}))
-    laws, index = conservation_laws(model, values), model.parameters.index(parameter)
+    values = model.values({**params, parameter: low + 0.618 * (high - low)})
+    laws, aside = limits = constraints(model, values, keep_idle=isinstance(population, Mapping))
+    index = model.parameters.index(parameter)
     traced: list[tuple[Curve, Array]] = []
     branches, points = [], []
     searches = list(SEARCHES)
@@ -76,7 +77,11 @@ def continuation(
         for seed in equilibria(model, {**params, parameter: value}, population):
             u = model.state(seed.state)
             # A total that nothing fixes is held, so that the equilibria form a curve and not a sheet.
-            held = laws if len(laws) or seed.isolated or not u.any() else np.ones((1, len(u)))
+            held = (
+                laws
+                if len(laws) or seed.isolated or not u.any()
+                else unfixed_totals(model, aside, population)
+            )
             balance = Balance(model, values, u > 0, held, conserved_totals(model, held, population))
             curve = Curve(balance, index, low, high)
             z = np.append(np.log(u[u > 0]), position)
@@ -87,7 +92,7 @@ def continuation(
             if (path := _trace(curve, z)) is None:
                 continue
             traced.append((curve, path))
-            branch, crossings = examine(curve, path, laws, seed.structural_zeros - len(laws))
+            branch, crossings = examine(curve, path, limits.held, seed.structural_zeros - len(limits.held))
             branches.append(branch)
             for where, point in crossings:
                 points.append(point)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from episupport.analysis.structure import conservation_laws, generic_values, require_autonomous
+from episupport.analysis.structure import constraints, generic_values, require_autonomous
 from episupport.analysis.time_limit import in_time
 from episupport.models import latex
 from episupport.models.model import Model
@@ -23,7 +23,7 @@ def equilibrium_formulas(model: Model) -> Formulas:
     """A model's equilibria in terms of its parameters, if SymPy finds them within ten seconds.
 
     A conserved total is called N, or N_1, N_2, ... if there are several. A formula describes a real
-    population only for the values that make it non-negative.
+    population only for the values that make it non-negative. A compartment that only counts is left as it is.
 
     Examples
     --------
@@ -32,12 +32,13 @@ def equilibrium_formulas(model: Model) -> Formulas:
     [{'S': N, 'I': 0}, {'S': N*gamma/beta, 'I': N*(beta - gamma)/beta}]
     """
     require_autonomous(model)
+    model.refuse_groups("Work in symbols")
     import sympy
 
     from episupport.analysis import algebra
 
     sizes = [sympy.Symbol(name) for name in model.compartments]
-    laws, eliminated = conservation_laws(model, generic_values(model)), {}
+    (laws, aside), eliminated = constraints(model, generic_values(model), keep_idle=True), {}
     for k, law in enumerate(law for law in laws if (law == law.round()).all()):
         name = "N" if len(laws) == 1 else f"N_{k + 1}"
         while name in model.names:
@@ -47,8 +48,8 @@ def equilibrium_formulas(model: Model) -> Formulas:
         eliminated[first] = sympy.Symbol(name) - (total - first)
 
     def solve() -> list[dict[str, Any]]:
-        equations = sympy.Matrix(model.stoichiometry.tolist()) * algebra.rates(model, {}).xreplace(eliminated)
-        free = [size for size in sizes if size not in eliminated]
+        equations = sympy.Matrix(model.stoichiometry.tolist()) * algebra.rates(model).xreplace(eliminated)
+        free = [size for size, out in zip(sizes, aside, strict=True) if size not in eliminated and not out]
         return [
             {size.name: sympy.factor(eliminated.get(size, size).xreplace(state)) for size in sizes}
             for state in algebra.steady_states([equations[sizes.index(size)] for size in free], free)

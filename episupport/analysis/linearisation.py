@@ -1,84 +1,47 @@
 """The disease-free state of a model, and F and V there, in symbols. Importing this module loads SymPy."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
 from episupport.analysis import algebra
-from episupport.analysis.structure import downstream
-from episupport.errors import InputError
+from episupport.analysis.roles import Roles, no_one_state
 from episupport.models import symbolic
 from episupport.models.model import Model
 
 
-class Linearisation(NamedTuple):
-    state: Any
-    F: Any
-    V: Any
-    rest: Any
-    """The Jacobian among the uninfected compartments."""
-
-
-def linearise(
-    model: Model,
-    infected: tuple[str, ...],
-    new: tuple[int, ...],
-    given: tuple[str, ...],
-    known: Mapping[str, float],
-) -> Linearisation:
-    """Compartments in `given`, and any that the model leaves undetermined, stay as symbols."""
-    rates = algebra.rates(model, known)
+def linearise(model: Model, roles: Roles, given: Mapping[str, float]) -> tuple[Any, Any, Any]:
+    """The state, F and V. Compartments that the model leaves undetermined stay as symbols."""
+    rates, infected = algebra.rates(model), roles.infected
     slopes = sympy.Matrix(model.stoichiometry.tolist()) * rates
-    state = _disease_free(model, slopes, infected, given)
+    state = _disease_free(model, slopes, roles, given)
     arrivals = sympy.Matrix(
-        [sum((rates[k] for k in new if model.flows[k].target == c), sympy.S.Zero) for c in infected]
+        [sum((rates[k] for k in roles.new if model.flows[k].target == c), sympy.S.Zero) for c in infected]
     )
-    healthy = [name for name in model.compartments if name not in infected]
-
-    def derivative(column: Any, names: Any) -> Any:
-        return symbolic.jacobian(column, names).xreplace(state).applyfunc(sympy.factor)
-
-    def rows(names: Any) -> Any:
-        return sympy.Matrix([slopes[model.index(name)] for name in names])
-
-    return Linearisation(
-        sympy.Matrix([state[sympy.Symbol(name)] for name in model.compartments]),
-        derivative(arrivals, infected),
-        derivative(arrivals - rows(infected), infected),
-        derivative(rows(healthy), healthy) if healthy else sympy.zeros(1, 1),
+    net = sympy.Matrix([slopes[model.index(name)] for name in infected])
+    F, V = (
+        symbolic.jacobian(column, infected).xreplace(state).applyfunc(sympy.factor)
+        for column in (arrivals, arrivals - net)
     )
+    return list(state.values()), F, V
 
 
-def _disease_free(
-    model: Model, slopes: Any, infected: tuple[str, ...], given: tuple[str, ...]
-) -> dict[Any, Any]:
+def _disease_free(model: Model, slopes: Any, roles: Roles, given: Mapping[str, float]) -> dict[Any, Any]:
     """The state of a population that has never met the infection."""
-    at_risk = {f.source for f in model.flows if f.source and f.target in infected} - set(infected)
-    after = downstream(model, infected)
-    # Someone starts at risk, or is born; a compartment that they cannot reach without infection is empty.
-    origins = {flow.target for flow in model.flows if flow.target and not flow.source} | set(given)
-    origins |= {name for name in model.compartments if name not in after}
-    # Of the other groups at risk, take those at the head of each chain. Two that lead to each other both count.
-    reach = {name: downstream(model, [name]) for name in at_risk - downstream(model, origins - set(infected))}
-    origins |= {a for a in reach if all(b in reach[a] for b in reach if a in reach[b])}
-    peopled = downstream(model, origins - set(infected), avoiding=infected)
-    state = {sympy.Symbol(c): sympy.Symbol(c) if c in peopled else sympy.S.Zero for c in model.compartments}
-
-    unknown = [name for name in model.compartments if name in peopled and name not in given]
-    equations = [slopes[model.index(name)].xreplace(state) for name in unknown]
-    found = algebra.steady_states(equations, [sympy.Symbol(name) for name in unknown])
-    if given and not found:
-        found = [{sympy.Symbol(name): sympy.S.Zero for name in unknown}]
-    if len(found) > 1:  # logistic growth also has the state with nobody in it
-        most = max(sum(value != 0 for value in one.values()) for one in found)
-        found = [one for one in found if sum(value != 0 for value in one.values()) == most]
-    if len(found) != 1 or not any(value != 0 for value in {**state, **found[0]}.values()):
-        raise InputError(
-            f"Condition A5 needs one disease-free equilibrium with people in it, and this model has "
-            f"{'several' if len(found) > 1 else 'none'}. Choose a state with at={{...}}."
-        )
-    return {**state, **found[0]}
+    known = {sympy.Symbol(name): algebra.exact(given.get(name, 0)) for name in model.compartments}
+    for names in roles.attempts(bool(given)):
+        unknown = [sympy.Symbol(name) for name in names]
+        rest = {symbol: size for symbol, size in known.items() if symbol not in unknown}
+        found = algebra.steady_states([slopes[model.index(name)].xreplace(rest) for name in names], unknown)
+        # Logistic growth also has the state with nobody in it.
+        counts = [sum(value != 0 for value in one.values()) for one in found]
+        found = [one for one, count in zip(found, counts, strict=True) if count == max(counts)]
+        if len(found) > 1:
+            raise no_one_state(several=True)
+        if found and (given or max(counts) or names != roles.unknown):
+            return {**known, **found[0]}
+    raise no_one_state(several=False)
 
 
 def spectral_radius(matrix: Any) -> Any:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from episupport import methods
 from episupport.analysis.equilibria import Equilibrium, classify
 from episupport.analysis.roots import gross_flows
-from episupport.analysis.structure import conservation_laws, require_autonomous
+from episupport.analysis.structure import constraints, require_autonomous
 from episupport.errors import InputError
 from episupport.models.display import Table, Tabular
 from episupport.models.model import Model
@@ -82,16 +82,17 @@ def dispersion(
     require_autonomous(model)
     f, u = model.rhs(params), model.state(at.state if isinstance(at, Equilibrium) else at)
     D = coefficients(model, diffusion)
-    inflow, outflow = gross_flows(model, np.array(f.values), u)
+    inflow, outflow = gross_flows(model, f.values, u)
+    limits = constraints(model, f.values)
     # Loose enough for a state copied from a printed table.
-    if (moving := ~(np.abs(inflow - outflow) <= 1e-3 * (inflow + outflow))).any():
+    if (moving := ~limits.aside & ~(np.abs(inflow - outflow) <= 1e-3 * (inflow + outflow))).any():
         name = model.compartments[int(moving.argmax())]
         raise InputError(
             f"That state is no equilibrium for these parameters: {name} is changing. Use epi.equilibria."
         )
     check_stored(whole(modes, "modes") * len(u) ** 2)
     k, jacobian = np.arange(modes) * np.pi / positive(length, "length"), f.jacobian(0, u)
-    laws = conservation_laws(model, f.values)
+    laws = limits.held
     uniform = classify(f, u, laws, at.structural_zeros - len(laws) if isinstance(at, Equilibrium) else 0)
     waves = methods.dispersion_relation(jacobian, D, k[1:])
     stable = uniform.stable and all(

@@ -3,22 +3,28 @@
 The method and its conditions, A1 to A5, are those of van den Driessche and Watmough (2002).
 """
 
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from episupport import methods
-from episupport.analysis.structure import flowing, require_autonomous
+from episupport.analysis.disease_free import disease_free
+from episupport.analysis.roles import Roles, roles, warn_drained
+from episupport.analysis.structure import downstream, flowing, pattern_of, require_autonomous
 from episupport.analysis.time_limit import in_time
 from episupport.errors import InputError, listing
 from episupport.models import latex
+from episupport.models.display import cell
+from episupport.models.expressions import COMPLEX, COMPLEX_STEP
 from episupport.models.model import Model
 from episupport.models.schedule import Params
+from episupport.models.system import RightHandSide
 from episupport.models.values import Array
 
+MAX_SHOWN = 12
 TASK, CURE = "the reproduction number", "Give parameter values, and the disease-free state as at={...}."
 
 
@@ -44,11 +50,15 @@ class NextGeneration:
         return [sympy.N(part, 5, chop=1e-14) for part in parts] if isinstance(self.r0, float) else parts
 
     def __repr__(self) -> str:
-        F, V, K, value = self._parts()
         heading = f"Infected: {listing(self.infected)}. New infections: {listing(self.new_infections)}."
+        if len(self.infected) > MAX_SHOWN:
+            return f"{heading}\nF, V and K have {len(self.infected)} rows each.\nR0 = {cell(self.r0, 5)}"
+        F, V, K, value = self._parts()
         return f"{heading}\nF = {F.tolist()}\nV = {V.tolist()}\nF V^-1 = {K.tolist()}\nR0 = {value}"
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
+        if len(self.infected) > MAX_SHOWN:
+            return None
         import sympy
 
         F, V, K, value = map(sympy.latex, self._parts())
@@ -63,7 +73,7 @@ def r0(
     model: Model,
     params: Params | None = None,
     *,
-    at: Mapping[str, float] | None = None,
+    at: Mapping[str, Any] | None = None,
     new_infections: Iterable[str] | None = None,
 ) -> Any:
     """The basic reproduction number: a SymPy expression, or a float if `params` are given.
@@ -85,7 +95,7 @@ def next_generation(
     model: Model,
     params: Params | None = None,
     *,
-    at: Mapping[str, float] | None = None,
+    at: Mapping[str, Any] | None = None,
     new_infections: Iterable[str] | None = None,
 ) -> NextGeneration:
     """Linearise the infected compartments as dx/dt = (F - V) x, and find the spectral radius of F V⁻¹.
@@ -100,7 +110,13 @@ def next_generation(
         Sizes in the disease-free state, where the model does not determine them.
     new_infections
         The flows that count as new infections, such as ``["S -> E"]``. By default, those that lead
-        into an infected compartment from anywhere else, and stop when nobody is infected.
+        into an infected compartment from anywhere else, and stop when nobody is infected. So shedding into
+        an environment, ``-> W``, is a generation of its own; to count from person to person, name ``S -> I``.
+
+    Warns
+    -----
+    ModelWarning
+        If the susceptibles have all left in the disease-free state, as under vaccination without births.
 
     Raises
     ------
@@ -119,68 +135,26 @@ def next_generation(
     """
     require_autonomous(model)
     chosen = (new_infections,) if isinstance(new_infections, str) else new_infections
-    infected, new = _roles(model, None if chosen is None else tuple(chosen))
-    given = {} if at is None else at
-    sizes = {c: v for c, v in zip(model.compartments, model.state(given), strict=True) if c in given}
-    if ill := [name for name in infected if sizes.pop(name, 0)]:
+    chosen, given = None if chosen is None else tuple(chosen), model.state({} if at is None else at)
+    named = tuple(name for name in model.compartments if at is not None and name in at)
+    if params is None:
+        model.refuse_groups("Work in symbols")
+        parts = roles(model, chosen, named)
+    else:
+        values = model.values(params)
+        parts = roles(model, chosen, named, pattern_of(values), flowing(model, values))
+    if ill := _names(model, given * model.mask(parts.infected)):
         raise InputError(
             f"at must be a disease-free state, but it has people in {listing(ill)}. Leave them out."
         )
-    if at is not None and not any(sizes.values()):
+    if at is not None and not given.any():
         raise InputError("at has nobody in it. Give the size of a susceptible compartment.")
     if params is None:
-        state, F, V, K, radius = _in_symbols(model, infected, new, sizes)
+        working = _in_symbols(model, parts, {name: given[model.index(name)] for name in named})
     else:
-        state, F, V, K, radius = _in_numbers(model, infected, new, sizes, model.values(params))
-    names = tuple(dict.fromkeys(model.flows[k].name for k in new))
-    return NextGeneration(infected, names, dict(zip(model.compartments, state, strict=True)), F, V, K, radius)
-
-
-@lru_cache(maxsize=128)
-def _roles(model: Model, chosen: tuple[str, ...] | None) -> tuple[tuple[str, ...], tuple[int, ...]]:
-    """The compartments that carry the infection, and the flows that are new infections."""
-    if not model.infected:
-        raise InputError(
-            "Say which compartments carry the infection, as in epi.Model(text, infected=['E', 'I'])."
-        )
-    carriers = set(model.infected)
-    born = {flow.target for flow in model.flows if flow.source is None}
-    while True:
-        entries = {
-            k: f for k, f in enumerate(model.flows) if f.target in carriers and f.source not in carriers
-        }
-        going = flowing(model, carriers)
-        unprovoked = [flow for k, flow in entries.items() if going[k]]
-        if not unprovoked:
-            break
-        # Whoever falls ill with no infected person about was carrying the infection: that is a relapse.
-        source = unprovoked[0].source
-        only_source = all(flow.source == source for flow in entries.values())
-        if (
-            source is None
-            or source in born
-            or only_source
-            or all(flow.target != source for flow in model.flows)
-        ):
-            carried = f"If people in {source} carry the infection, add it to infected=. " if source else ""
-            raise InputError(
-                f"Condition A4 fails: the flow {unprovoked[0].name} infects people when nobody is infected. "
-                f"{carried}If these cases come from outside, remove the flow to study the infection's own spread."
-            )
-        carriers.add(source)
-    infected = tuple(name for name in model.compartments if name in carriers)
-    for name in infected:
-        for flow, goes in zip(model.flows, flowing(model, [name]), strict=True):
-            if flow.source == name and goes:
-                raise InputError(f"Condition A2 fails: the flow {flow.name} goes on when {name} is empty.")
-    new = sorted(entries if chosen is None else {k for name in chosen for k in model.find_flows(name)})
-    if stray := [model.flows[k].name for k in new if model.flows[k].target not in carriers]:
-        raise InputError(
-            f"Condition A3 fails: a new infection must lead to an infected compartment, unlike {stray[0]}."
-        )
-    if not new:
-        raise InputError(f"No flow is a new infection: none leads into {listing(infected)} from elsewhere.")
-    return infected, tuple(new)
+        working = _in_numbers(model, values, parts, given)
+    rows = tuple(itertools.compress(model.slots, model.mask(parts.infected)))
+    return NextGeneration(rows, tuple(dict.fromkeys(model.flows[k].name for k in parts.new)), *working)
 
 
 def _never_ends() -> InputError:
@@ -196,85 +170,85 @@ def _not_smooth() -> InputError:
     )
 
 
-def _in_symbols(
-    model: Model, infected: tuple[str, ...], new: tuple[int, ...], sizes: dict[str, Any]
-) -> tuple[Any, ...]:
+def _in_symbols(model: Model, parts: Roles, sizes: dict[str, float]) -> tuple[Any, ...]:
     import sympy
 
-    from episupport.analysis import algebra, linearisation
+    from episupport.analysis import linearisation
 
     def work() -> tuple[Any, ...]:
-        known = {sympy.Symbol(name): algebra.exact(size) for name, size in sizes.items()}
-        state, F, V, _ = (
-            m.xreplace(known) for m in linearisation.linearise(model, infected, new, tuple(sizes), {})
-        )
+        state, F, V = linearisation.linearise(model, parts, sizes)
         if any(matrix.has(sympy.nan, sympy.zoo) for matrix in (F, V)):
             raise _not_smooth()
         if sympy.factor(V.det(method="berkowitz")) == 0:
             raise _never_ends()
         K = (F * V.inv(method="LU")).applyfunc(sympy.factor)
-        return list(state), F, V, K, linearisation.spectral_radius(K)
+        return dict(zip(model.compartments, state, strict=True)), F, V, K, linearisation.spectral_radius(K)
 
-    return in_time(work, TASK, CURE)
-
-
-@lru_cache(maxsize=128)
-def _evaluator(
-    model: Model,
-    infected: tuple[str, ...],
-    new: tuple[int, ...],
-    given: tuple[str, ...],
-    values: tuple[float, ...],
-) -> Any:
-    """The linearisation as a function of (*sizes, *parameters), or None if SymPy needs the parameters' values."""
-    import sympy
-
-    from episupport.analysis import linearisation
-
-    known = dict(zip(model.parameters, values, strict=False))
-    try:
-        parts = in_time(lambda: linearisation.linearise(model, infected, new, given, known), TASK, CURE)
-    except InputError:
-        if values or not model.parameters:
-            raise
-        return None
-    # Numbered symbols, so that no name from the model's text reaches lambdify's generated code.
-    safe = {sympy.Symbol(name): sympy.Symbol(f"a{k}") for k, name in enumerate(model.names[1:])}
-    return sympy.lambdify(
-        list(safe.values()), [m.xreplace({**safe, sympy.zoo: sympy.nan}) for m in parts], "numpy"
-    )
+    result = in_time(work, TASK, CURE)
+    if drained := [name for name in parts.at_risk.intersection(parts.unknown) if result[0][name] == 0]:
+        warn_drained(model, drained)
+    return result
 
 
-def _in_numbers(
-    model: Model, infected: tuple[str, ...], new: tuple[int, ...], sizes: dict[str, Any], values: list[float]
-) -> tuple[Any, ...]:
-    def evaluate(function: Any, spare: Array) -> list[Array]:
-        state = [sizes.get(name, size) for name, size in zip(model.compartments, spare, strict=True)]
-        with np.errstate(all="ignore"):
-            return [np.asarray(matrix, dtype=float) for matrix in function(*state, *np.array(values))]
-
-    # The general formulas are worked out once. They can break down at special values, such as mu = 0.
-    ones = np.ones(len(model.compartments))
-    function = _evaluator(model, infected, new, tuple(sizes), ())
-    if function is None or not all(np.isfinite(matrix).all() for matrix in evaluate(function, ones)):
-        function = _evaluator(model, infected, new, tuple(sizes), tuple(values))
-    state, F, V, rest = evaluate(function, ones)
+def _linearised(model: Model, values: Any, parts: Roles, state: Array) -> tuple[Array, Array]:
+    """F and V, by a complex step in each infected slot."""
+    ill = model.mask(parts.infected)
+    steps, pieces = 1j * COMPLEX_STEP * np.eye(len(ill))[:, ill], []
+    with np.errstate(all="ignore"):
+        for batch in model.batches(steps.shape[1]):
+            points = state[:, None] + steps[:, batch]
+            slopes = [np.imag(rate) / COMPLEX_STEP for rate in model.rates(0.0, points, values, COMPLEX)]
+            new = [slope if k in parts.new else 0.0 for k, slope in enumerate(slopes)]
+            others = [0.0 if k in parts.new else slope for k, slope in enumerate(slopes)]
+            (arrivals, left), (inflow, outflow) = (model.exchange(x, points.shape[1:]) for x in (new, others))
+            pieces.append([arrivals[ill], (outflow + left - inflow)[ill]])
+    F, V = np.concatenate(pieces, axis=2) + 0.0
     if not (np.isfinite(F).all() and np.isfinite(V).all()):
         raise _not_smooth()
-    other, other_F, other_V, _ = evaluate(function, 1000 * np.sqrt(np.cumsum(ones) + 1))
-    if not np.allclose([F, V], [other_F, other_V], rtol=1e-9, atol=0):
-        open_sizes = [name for name, a, b in zip(model.compartments, state, other, strict=True) if a != b]
-        raise InputError(
-            f"The reproduction number depends on {listing(open_sizes)} in the disease-free state, which the model "
-            f"does not determine. Give it, as in at={{{open_sizes[0]!r}: 763}}."
-        )
     if state.min() < 0 or F.min() < 0 or (V - np.diag(np.diag(V))).max() > 0:
         raise InputError(
             "Condition A1 fails: a flow or a size is negative at the disease-free state. Check the parameters."
         )
-    if np.linalg.eigvals(V).real.min() <= 1e-13 * np.abs(V).max():
+    # Scaled so, V is as easy to judge with rates 1e15 apart as with equal ones.
+    if np.diag(V).min() <= 0 or np.linalg.eigvals(V / np.diag(V)).real.min() <= 1e-14:
         raise _never_ends()
-    if not sizes and np.linalg.eigvals(rest).real.max() > 1e-9 * np.abs(rest).max():
-        raise InputError("Condition A5 fails: the disease-free state is unstable even without infection.")
-    K = methods.next_generation_matrix(F, V)
-    return state.ravel().tolist(), F, V, K, methods.spectral_radius(K)
+    return F, V
+
+
+def _in_numbers(model: Model, values: Any, parts: Roles, given: Array) -> tuple[Any, ...]:
+    def working(state: Array) -> tuple[Any, ...]:
+        F, V = _linearised(model, values, parts, state)
+        K = methods.next_generation_matrix(F, V)
+        return model.by_name(state), F, V, K, methods.spectral_radius(K)
+
+    state, *others = disease_free(model, values, parts, given)
+    *_, K, radius = result = working(state)
+    for other in others:
+        # Sizes that only rescale the rows and columns of K, as those of groups may, change none of this.
+        *_, other_K, other_radius = working(other)
+        if not (
+            np.allclose(K * K.T, other_K * other_K.T, 1e-9, 1e-18 * radius**2)
+            and np.isclose(radius, other_radius, 1e-9, 0)
+        ):
+            open_sizes = _names(model, state != other)
+            raise InputError(
+                f"The reproduction number depends on {listing(open_sizes)} in the disease-free state, which the "
+                f"model does not determine. Give it, as in at={{{open_sizes[0]!r}: 763}}."
+            )
+    if not given.any() and any(parts.going):
+        healthy = ~model.mask(parts.infected)
+        rest = RightHandSide(model, values).jacobian(0, state)[np.ix_(healthy, healthy)]
+        if np.isfinite(rest).all() and np.linalg.eigvals(rest).real.max() > 1e-9 * np.abs(rest).max():
+            raise InputError("Condition A5 fails: the disease-free state is unstable even without infection.")
+    drained = model.mask(parts.at_risk.intersection(parts.unknown)) & (state == 0)
+    # That matters if the same people, back where they were, would spread the infection more.
+    if drained.any():
+        ends = model.mask(downstream(model.flows, _names(model, drained), parts.infected))
+        before = np.where(drained, max(1, state[ends].sum()) / drained.sum(), np.where(ends, 0, state))
+        if working(before)[-1] > radius * (1 + 1e-9):
+            warn_drained(model, _names(model, drained))
+    return result
+
+
+def _names(model: Model, slots: Any) -> list[str]:
+    return [name for name, chosen in model.by_name(slots).items() if np.any(chosen)]

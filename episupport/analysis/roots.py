@@ -5,73 +5,62 @@ each we solve log(inflow) = log(outflow) for the logarithms of the sizes, from m
 In these variables the equations are nearly linear, and 1e-5 is found as precisely as 1e5.
 """
 
-from collections.abc import Iterator, Mapping
+import operator
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from episupport.errors import InputError
-from episupport.models.expressions import Expression
-from episupport.models.model import Model, RightHandSide
+from episupport.analysis.structure import Mask
+from episupport.models.expressions import NUMPY, Expression, Library
+from episupport.models.model import Model
 from episupport.models.values import Array
 
-MAX_COMPARTMENTS = 18
-MAX_SUPPORTS = 600
 STARTS = 120
-Support = NDArray[np.bool_]
+"""On a support of up to 18 slots. A larger one gets fewer, and never under 12."""
 
 
-def supports(model: Model, values: Array) -> Iterator[Support]:
-    """The supports outside which nothing flows in, and inside which nothing only fills or only drains."""
-    n = len(model.compartments)
-    if n > MAX_COMPARTMENTS:
-        raise InputError(f"The search for equilibria is limited to {MAX_COMPARTMENTS} compartments, not {n}.")
-    masks = (np.arange(2**n) >> np.arange(n)[:, None]) % 2 == 1
-    closed, gains, losses = np.ones(2**n, dtype=bool), np.zeros_like(masks), np.zeros_like(masks)
-    with np.errstate(all="ignore"):
-        for scale in (1e-3, 1, 1e7):
-            states = masks * np.random.default_rng(0).uniform(0.5, 1, (n, 1)) * scale
-            inflow, outflow = gross_flows(model, values, states)
-            slopes = RightHandSide(model, values)(0.0, states)
-            closed &= (masks | (np.abs(slopes) <= 1e-14 * inflow)).all(axis=0)
-            gains, losses = gains | (inflow > 0), losses | (outflow > 0)
-    possible = masks[:, closed & (~masks | (gains == losses)).all(axis=0)].T
-    if len(possible) > MAX_SUPPORTS:
-        raise InputError(
-            f"Equilibria could leave {len(possible)} sets of compartments empty; the limit is {MAX_SUPPORTS}."
-        )
-    yield from possible
-
-
-def _parts(rate: Expression, known: Mapping[str, Any], compartments: tuple[str, ...]) -> tuple[Any, Any]:
+def _parts(rate: Expression, known: Mapping[str, Any], people: set[str], library: Library) -> tuple[Any, Any]:
     """A rate as a difference of two non-negative parts: r S (1 - S / K) is r S less r S² / K."""
-    if rate.op in ("+", "-", "neg", "*", "/") and any(name in compartments for name in rate.names):
-        a, b = _parts(rate.args[0], known, compartments)
-        if rate.op == "neg":
-            return b, a
-        if rate.op == "/":
-            inverse = 1 / rate.args[1].evaluate(known)
-            c, d = np.maximum(inverse, 0), np.maximum(-inverse, 0)
-        else:
-            c, d = _parts(rate.args[1], known, compartments)
-        return {"+": (a + c, b + d), "-": (a + d, b + c)}.get(rate.op) or (a * c + b * d, a * d + b * c)
-    value = rate.evaluate(known)
-    return np.maximum(value, 0), np.maximum(-value, 0)
+    op = rate.op
+    if op not in ("+", "-", "neg", "*", "/", "@", "sum") or people.isdisjoint(rate.names):
+        value = rate.evaluate(known, library)
+        return np.maximum(value, 0), np.maximum(-value, 0)
+    a, b = _parts(rate.args[0], known, people, library)
+    if len(rate.args) == 1:
+        return (b, a) if op == "neg" else (library[op](a), library[op](b))
+    if op == "/":
+        inverse = 1 / rate.args[1].evaluate(known, library)
+        c, d = np.maximum(inverse, 0), np.maximum(-inverse, 0)
+    else:
+        c, d = _parts(rate.args[1], known, people, library)
+    if op in ("+", "-"):
+        return (a + c, b + d) if op == "+" else (a + d, b + c)
+    times = library[op] if op == "@" else operator.mul
+    return times(a, c) + times(b, d), times(a, d) + times(b, c)
 
 
-def gross_flows(model: Model, values: Array, states: Array) -> tuple[Array, Array]:
-    """All that enters each compartment, and all that leaves it."""
-    known = dict(zip(model.names, (0.0, *states, *values), strict=True))
-    inflow, outflow = np.zeros(states.shape), np.zeros(states.shape)
-    for flow, rate in zip(model.flows, model.guarded_rates, strict=True):
-        forward, backward = _parts(rate, known, model.compartments)
-        for name, gain, loss in ((flow.target, forward, backward), (flow.source, backward, forward)):
-            if name:
-                inflow[model.index(name)] += gain
-                outflow[model.index(name)] += loss
+def gross_flows(model: Model, values: Any, states: Array) -> tuple[Array, Array]:
+    """All that enters each slot, and all that leaves it."""
+    points = states.reshape(len(states), -1)
+    batches = model.batches(points.shape[1])
+    # Parameters that differ from point to point, as in continuation, cannot be cut with them.
+    if len(batches) == 1 or any(np.ndim(value) > 2 * bool(model.groups) for value in values):
+        return _gross_flows(model, values, states)
+    pieces = [_gross_flows(model, values, points[:, batch]) for batch in batches]
+    inflow, outflow = np.concatenate(pieces, axis=2).reshape(2, *states.shape)
     return inflow, outflow
+
+
+def _gross_flows(model: Model, values: Any, states: Array) -> tuple[Array, Array]:
+    known, library = model.known(0.0, states, values), model.layout.library(NUMPY)
+    parts = [_parts(rate, known, set(model.compartments), library) for rate in model.guarded_rates]
+    for k in model.moves:
+        parts[k] = model.layout.without_stayers(parts[k][0]), model.layout.without_stayers(parts[k][1])
+    forward, backward = map(partial(model.exchange, points=states.shape[1:]), zip(*parts, strict=True))
+    return forward[0] + backward[1], forward[1] + backward[0]
 
 
 @dataclass(frozen=True)
@@ -79,13 +68,16 @@ class Balance:
     """The equations of an equilibrium on one support, with laws @ u = totals."""
 
     model: Model
-    values: Array
-    support: Support
+    values: Any
+    support: Mask
     laws: Array
     totals: Array
+    beside: Array | float = 0.0
+    """The sizes of the slots outside the support."""
 
     def states(self, logs: Array) -> Array:
         states = np.zeros((len(self.support), *logs.shape[1:]))
+        states.T[...] = self.beside
         states[self.support] = np.exp(logs)
         return states
 
@@ -106,18 +98,22 @@ class Balance:
         r[~np.isfinite(r).all(axis=(1, 2))] = 1e3
         return r[:, :, -1], (r[:, :, :k] - r[:, :, k:-1]) / 2e-4
 
+    def _starts(self, k: int) -> Array:
+        rng, count = np.random.default_rng(0), max(12, min(STARTS, STARTS * 18**2 // k**2))
+        largest = np.abs(self.totals).max(initial=0)
+        sizes = np.log(largest) if largest else rng.uniform(-3, 20, count)
+        depths = rng.random((k, count)) * rng.choice([2, 7, 16], count)
+        if count < STARTS:  # with so few, most should be plausible: everybody else alike, and few infected
+            infected = self.model.mask(self.model.infected)[self.support, None]
+            depths[:, count // 4 :] = infected * np.linspace(0, 14, count - count // 4)
+        return sizes - depths
+
     def solve(self) -> tuple[list[Array], int]:
         """The isolated roots, and the dimension of any family of roots that was met."""
         k = int(self.support.sum())
         if k == 0:
-            return ([] if self.totals.any() else [np.zeros(len(self.support))]), 0
-        rng = np.random.default_rng(0)
-        sizes = (
-            np.log(np.abs(self.totals).max()) + np.zeros(STARTS)
-            if self.totals.any()
-            else rng.uniform(-3, 20, STARTS)
-        )
-        logs, found = sizes - rng.random((k, STARTS)) * rng.choice([2, 7, 16], STARTS), []
+            return ([] if self.totals.any() else [self.states(np.zeros(0))]), 0
+        logs, found = self._starts(k), []
         with np.errstate(all="ignore"):
             for _ in range(80):
                 r, slopes = self.linearise(logs)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def threshold_curve(
     params: Params,
     ranges: Mapping[str, Sequence[float]],
     *,
-    at: Mapping[str, float] | None = None,
+    at: Mapping[str, Any] | None = None,
 ) -> ThresholdCurve:
     """The combinations of two parameters at which the reproduction number is 1.
 

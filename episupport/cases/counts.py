@@ -1,28 +1,20 @@
 """Counts as a fit needs them: numbers, on the model's time axis."""
 
-import datetime
 import json
-import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from episupport.errors import InputError, listing, unknown
-from episupport.models.values import Array, finite, floats
+from episupport.errors import InputError, listing
+from episupport.models.clock import Clock, label
+from episupport.models.values import Array, floats
 
-UNITS = {"day": 1, "week": 7}
 PERIODS = "episupport.periods"
 """The key, in a series' ``attrs``, of what is known of the time that its counts cover."""
 
 
-def label(time: Any) -> str:
-    """A time as its owner would write it."""
-    return f"{time:g}" if isinstance(time, numbers.Real) else str(time).removesuffix(" 00:00:00")
-
-
-def as_series(cases: Any) -> Any:
+def as_series(cases: Any, replicates: bool = False) -> Any:
     """A pandas Series of floats, oldest first, indexed by numbers or by dates. Missing counts stay, as NaN."""
     import pandas as pd
 
@@ -42,13 +34,13 @@ def as_series(cases: Any) -> Any:
         raise InputError(f"The counts' index must hold numbers or dates, not {index[0]!r:.40}.")
     if index.hasnans or (index.dtype.kind == "f" and np.isinf(index).any()):
         raise InputError("A time in the counts' index is missing or infinite. Drop that row or mend it.")
-    if index.has_duplicates:
+    if index.has_duplicates and not replicates:
         repeated = listing(map(label, index[index.duplicated()].unique()))
         raise InputError(f"There are several counts for these times: {repeated}. Keep one, or add them up.")
     values = floats(cases.astype(object).where(cases.notna(), np.nan).to_numpy(), "The counts")
     if np.isinf(values).any():
         raise InputError(f"The counts are infinite at {listing(map(label, index[np.isinf(values)]))}.")
-    return pd.Series(values, index=index, name=cases.name).sort_index()
+    return pd.Series(values, index=index, name=cases.name).sort_index(kind="stable")
 
 
 def state_periods(counts: Any, times: Any, chosen: Any) -> Any:
@@ -71,52 +63,6 @@ def stated_periods(cases: Any, series: Any) -> Array:
         length if count == value else np.nan for (count, length), value in zip(found, series, strict=False)
     ]
     return np.array(lengths or [np.nan] * len(series))
-
-
-@dataclass(frozen=True)
-class Clock:
-    """Turns a series' index into model time. Dates count in `unit`s from `origin`; numbers stay as they are."""
-
-    origin: Any = None
-    unit: str = "day"
-
-    @classmethod
-    def of(cls, index: Any, t0: Any, unit: str | None) -> "Clock":
-        dated = isinstance(t0, str | datetime.date | np.datetime64)
-        if index.dtype.kind != "M":
-            if dated or unit is not None:
-                raise InputError(
-                    "The counts are indexed by numbers, so t0 must be a number and unit left out."
-                )
-            return cls()
-        if unit is not None and unit not in UNITS:
-            raise unknown("unit", unit, UNITS)
-        return cls(_dates([t0])[0] if dated else index[0], unit or "day")
-
-    def times(self, index: Any) -> Array:
-        if self.origin is None or np.asarray(index).dtype.kind in "iuf":
-            return floats(index, "times")
-        return np.asarray((_dates(index) - self.origin) / np.timedelta64(UNITS[self.unit], "D"), dtype=float)
-
-    def time(self, t0: Any) -> float:
-        return finite(t0 if isinstance(t0, numbers.Real) else self.times([t0])[0], "t0")
-
-    def index(self, t: Array) -> Any:
-        """The inverse of `times`."""
-        import pandas as pd
-
-        if self.origin is None:
-            return pd.Index(t)
-        return self.origin + pd.to_timedelta(np.round(t * UNITS[self.unit] * 86400), unit="s")
-
-
-def _dates(given: Any) -> Any:
-    import pandas as pd
-
-    try:
-        return pd.DatetimeIndex(pd.to_datetime(given, format="ISO8601")).tz_localize(None)
-    except (ValueError, TypeError):
-        raise InputError(f"Write dates year first, as in '2020-03-14', not {given!r:.60}.") from None
 
 
 def looks_cumulative(counts: Array) -> bool:

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from episupport.cases.counts import Clock, as_series, label, state_periods
+from episupport.cases.counts import as_series, state_periods
 from episupport.errors import DataWarning, InputError, listing, unknown, warn
+from episupport.models.clock import Clock, label
 
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 

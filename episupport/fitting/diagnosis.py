@@ -22,10 +22,10 @@ def noise_level(y: Array, best: Optimum) -> float:
 def doubts(problem: Problem, y: Array, best: Optimum) -> list[str]:
     if not np.isfinite(best.log_likelihood):
         return ["The model could not be solved."]
-    names, found = np.array(list(problem.guess)), []
+    names, found = np.array(problem.unknowns.labels), []
     if not best.converged:
         found.append("The search did not converge. Try another guess, or fix some of the unknowns.")
-    at_bound = (best.x - problem.lower < 1e-4) | (problem.upper - best.x < 1e-4)
+    at_bound = (best.x - problem.unknowns.lower < 1e-4) | (problem.unknowns.upper - best.x < 1e-4)
     if at_bound.any():
         found.append(f"At a bound: {listing(names[at_bound])}. The counts would push the estimate further.")
     if (vague := _undetermined(problem, y, best, ~at_bound)).any():
@@ -33,8 +33,10 @@ def doubts(problem: Problem, y: Array, best: Optimum) -> list[str]:
             f"Not identifiable from these counts: {listing(names[vague])}. Very different values fit about "
             "as well. Fix a parameter from other knowledge, or use a longer series."
         )
-    level = np.full(len(y), np.mean(y))
-    if np.ptp(y) > 0 and best.log_likelihood + 0.01 < best.loss.tuned(y, level).log_likelihood(y, level):
+    level = np.concatenate([np.full(len(y[rows]), np.mean(y[rows])) for rows in problem.rows])
+    if np.ptp(y - level) > 0 and best.log_likelihood + 0.01 < best.loss.tuned(y, level).log_likelihood(
+        y, level
+    ):
         found.append(
             "The curve fits worse than a constant would. Check the guess, the start and what is observed."
         )

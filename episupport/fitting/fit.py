@@ -1,43 +1,42 @@
 """Estimate a model's unknowns from counts."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from episupport.cases.counts import Clock, as_series, label, looks_cumulative
+from episupport.cases.counts import looks_cumulative
 from episupport.errors import DataWarning, FitWarning, InputError, listing, unknown, warn
-from episupport.fitting.diagnosis import doubts
-from episupport.fitting.losses import LOSSES
-from episupport.fitting.problem import MAX_LOG_RATIO, Problem
+from episupport.fitting.losses import LOSSES, Combined, LeastSquares, Loss
+from episupport.fitting.observations import Observed, observations
+from episupport.fitting.problem import Problem, agree
+from episupport.fitting.restarts import best_fit
 from episupport.fitting.result import Fit
-from episupport.fitting.search import optimise, random_starts
+from episupport.fitting.unknowns import Unknowns
 from episupport.methods.kinds import Stepper
+from episupport.models.clock import Clock, is_date, label
 from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
-from episupport.models.values import Array, named, non_negative, positive, whole
+from episupport.models.values import Array, named, whole
 from episupport.numerics.ode import solve
-from episupport.numerics.progress import progress
-
-RESTARTS = 6
 
 
 def fit(
     model: Model,
     cases: Any,
     *,
-    observe: str,
-    start: Mapping[str, float],
-    guess: Mapping[str, float],
+    observe: str | Mapping[Any, str],
+    start: Mapping[str, Any],
+    guess: Mapping[str, Any],
     t0: Any = None,
     fixed: Params | None = None,
-    loss: str = "least_squares",
+    loss: str | Mapping[Any, str] = "least_squares",
     bounds: Mapping[str, tuple[float, float]] | None = None,
     starts: int | None = None,
     seed: int = 0,
     unit: str | None = None,
-    period: float | None = None,
+    period: float | Mapping[Any, float] | None = None,
     method: Stepper | None = None,
     dt: float | None = None,
 ) -> Fit:
@@ -48,30 +47,35 @@ def fit(
     model
         The model.
     cases
-        A pandas Series of counts, indexed by numbers or dates. Times may be uneven and counts NaN.
+        A pandas Series of counts, indexed by numbers or dates. Times may be uneven or repeated, and counts
+        NaN. For several series, a DataFrame or a dictionary of them.
     observe
-        A compartment, ``"I"``, or a formula in several, ``"I + J"``, to compare each count with; or a
-        flow, ``"S -> I"``, to compare each with the people who took it since the previous row.
+        What to compare each count with: a compartment, ``"I"``; a flow, ``"S -> I"``, for the people who took
+        it in the count's period; or any formula of those, such as ``"rho * (S -> I)"``. Groups are added up
+        unless one is picked, as in ``"I[40+]"``. For several series, a dictionary with a formula for each.
     start
         The state at `t0`.
     guess
-        A positive first value for each unknown: a parameter, or a compartment's value at `t0`.
+        A positive first value for each unknown: a parameter, or a compartment's value at `t0`. In a
+        `Schedule`, or in one number per group, every value is estimated, but those that are 0.
     t0
         When the model starts. By default that is the first count, or for a flow, one row earlier.
         With dates, give a date, or a number counted from the first one.
     fixed
         The values of the other parameters.
     loss
-        ``"least_squares"``, ``"poisson"`` or ``"negative_binomial"``.
+        ``"least_squares"``, ``"poisson"`` or ``"negative_binomial"``. Several series share it, and its spread,
+        unless a dictionary gives each its own.
     bounds
         The (lowest, highest) value of any unknown.
     starts, seed
         How many places to descend from: the guess, and the rest at random. By default the guess alone,
-        with more only if its result looks doubtful.
+        with more only if its result looks doubtful or an unknown is a time.
     unit
         With dates, the model's unit of time: ``"day"`` (the default) or ``"week"``.
     period
-        For a flow, the time that each count covers, if that is not all the time since the previous row.
+        For a flow, the time that each count covers, if that is not all the time since the previous row. A
+        dictionary gives it for each series.
     method, dt
         A fixed-step method, as in `solve`.
 
@@ -90,113 +94,84 @@ def fit(
     2.182e-03 0.4476
     """
     require_model(model)
-    if not isinstance(loss, str) or loss not in LOSSES:
-        raise unknown("loss", loss, LOSSES)
-    series = as_series(cases)
-    clock = Clock.of(series.index, t0, unit)
-    series, first, t, since = _timetable(model, observe, series, clock, t0, period)
-    guess, fixed = _unknowns(model, guess, {} if fixed is None else fixed)
-    y = series.to_numpy()
-    if len(y) < len(guess):
+    fixed = {} if fixed is None else fixed
+    valued = [name for given in (guess, fixed) if hasattr(given, "items") for name, _ in given.items()]
+    series, counts, clock, first = observations(model, cases, observe, valued, t0, unit, period)
+    guess, fixed = _split(model, series, guess, fixed, clock)
+    unknowns, y = Unknowns(model, guess, bounds), np.concatenate(counts)
+    if len(y) < len(unknowns):
         raise InputError(
-            f"{len(y)} counts cannot determine {len(guess)} unknowns. Fix some, or find more counts."
+            f"{len(y)} counts cannot determine {len(unknowns)} unknowns. Fix some, or find more counts."
         )
-    _check_counts(series, loss, since is not None)
-    state = dict(zip(model.compartments, model.state(start).tolist(), strict=True))
     problem = Problem(
-        model, observe, state, fixed, guess, *_limits(guess, bounds), first, t, since, method, dt
+        model, series, model.by_name(model.state(start)), fixed, unknowns, clock, first, method, dt
     )
-    origin = np.zeros(len(guess))
+    losses = _losses(loss, series)
+    for one, own, its_loss in zip(series, counts, losses, strict=True):
+        _check_counts(own, its_loss, one.since is not None)
+    combined = _combine(losses, problem, y) if isinstance(loss, Mapping) and len(losses) > 1 else losses[0]
     # Wrong settings surface here, since the search takes any failure for a bad trial value.
-    solve(model, *problem.setting(origin), problem.stops[:1], method=method, dt=dt)
+    params, state = problem.setting(np.zeros(len(unknowns)))
+    solve(model, params, state, problem.stops[:1], method=method, dt=dt)
+    with np.errstate(all="ignore"):
+        problem.counts(params, np.ones((len(problem.stops), len(problem.solved.slots))))
 
     rng = np.random.default_rng(whole(seed, "seed", 0))
-    shortcut = problem.shortcut(origin, 15 * len(guess), rtol=1e-8)
-    best = optimise(problem, y, LOSSES[loss], origin, shortcut=shortcut)
-    troubles = doubts(problem, y, best)
-    extra = (RESTARTS if troubles else 0) if starts is None else whole(starts, "starts") - 1
-    if extra:
-        points = random_starts(problem, y, LOSSES[loss], extra, rng)
-        for k in progress(extra, "starts"):
-            other = optimise(problem, y, LOSSES[loss], points[k], shortcut=shortcut)
-            if other.log_likelihood > best.log_likelihood + 1e-6:
-                best = other
-        troubles = doubts(problem, y, best)
+    best, troubles = best_fit(problem, y, combined, None if starts is None else whole(starts, "starts"), rng)
     if method is not None or best.log_likelihood == -math.inf:
         solve(model, *problem.setting(best.x), problem.stops, method=method, dt=dt)
     if best.log_likelihood == -math.inf:
         raise InputError("The model could not be solved at the guess or near it. Try another guess.")
+    for own, its_loss, rows in zip(counts, losses, problem.rows, strict=True):
+        _check_whole(own, its_loss, best.mean[rows])
     for trouble in troubles:
         warn(trouble, FitWarning)
-    return Fit(series, tuple(troubles), problem, best, clock)
+    return Fit(observe, tuple(troubles), counts, problem, best)
 
 
-def _timetable(
-    model: Model, observe: str, series: Any, clock: Clock, t0: Any, period: float | None
-) -> tuple[Any, float, Array, Array | None]:
-    """The usable counts, the starting time, and when each count's period ends and begins."""
-    t, usable, since = clock.times(series.index), series.notna().to_numpy(), None
-    is_flow = isinstance(observe, str) and ("->" in observe or "→" in observe)
-    lead = 0.0
-    if is_flow:
-        model.find_flows(observe)
-        lead = positive(period, "period") if period is not None else t[1] - t[0] if len(t) > 1 else 1.0
-    else:
-        names = model.formula(observe).names if isinstance(observe, str) else ()
-        for name in names or [observe]:
-            model.index(name)
-        if period is not None:
-            raise InputError("period is for counts of a flow, such as observe='S -> I'.")
-    first = float(t[0] - lead) if t0 is None else clock.time(t0)
-    if (usable & (t < first)).any():
-        early = listing(map(label, series.index[usable & (t < first)]))
-        raise InputError(f"The counts at {early} come before t0. Start earlier, or leave them out.")
-    if is_flow:
-        since = np.maximum(np.append(first, t[:-1]) if period is None else t - lead, first)
-        # Round-off in t - period must not make a second stop a hair from the previous count.
-        since[1:] = np.where(np.isclose(since[1:], t[:-1], rtol=0, atol=1e-9 * lead), t[:-1], since[1:])
-        if (usable & (t == first)).any():
-            warn(
-                f"The count at t0, {label(series.index[t == first][0])}, is left out: no flow precedes it.",
-                DataWarning,
-            )
-        usable = usable & (t > first)
-        since = since[usable]
-    return series[usable], first, t[usable], since
-
-
-def _unknowns(model: Model, guess: Any, fixed: Any) -> tuple[dict[str, float], dict[str, Any]]:
-    guess = named(guess, "guess", "parameter or compartment", model.parameters + model.compartments)
-    fixed = named(fixed, "fixed", "parameter", model.parameters)
+def _split(
+    model: Model, series: Sequence[Observed], guess: Any, fixed: Any, clock: Clock
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Check that every parameter is either to be estimated or fixed."""
+    used = (
+        name for one in series for name in one.formula.names if "->" not in name and name not in model.names
+    )
+    parameters = (*model.parameters, *dict.fromkeys(used))
+    guess = named(guess, "guess", "parameter or compartment", parameters + model.compartments)
+    fixed = named(fixed, "fixed", "parameter", parameters + model.optional)
     if not guess:
         raise InputError("There is nothing to estimate. Give a first value, as in guess={'beta': 1.0}.")
     if both := [name for name in guess if name in fixed]:
         raise InputError(f"{listing(both)} cannot be both in guess and in fixed.")
-    if missing := [name for name in model.parameters if name not in guess and name not in fixed]:
+    if missing := [name for name in parameters if name not in guess and name not in fixed]:
         raise InputError(f"Put {listing(missing)} in guess, to estimate it, or in fixed.")
-    return {name: positive(value, f"The guess for {name}") for name, value in guess.items()}, fixed
+    dated = clock.origin is not None
+    return {name: clock.time(v) if dated and is_date(v) else v for name, v in guess.items()}, fixed
 
 
-def _limits(guess: dict[str, float], bounds: Any) -> tuple[Array, Array]:
-    given = named({} if bounds is None else bounds, "bounds", "unknown", guess)
-    limits = []
-    for name, value in guess.items():
-        pair = given.get(name, (0, math.inf))
-        if np.shape(pair) != (2,):
-            raise InputError(f"The bounds of {name} must be a pair (lowest, highest).")
-        low = non_negative(pair[0], f"The lower bound of {name}")
-        high = math.inf if pair[1] == math.inf else positive(pair[1], f"The upper bound of {name}")
-        if not (low <= value <= high and low < high):
-            raise InputError(f"The guess {name} = {value:g} must lie within its bounds, ({low:g}, {high:g}).")
-        limits.append(
-            (math.log(low / value) if low else -MAX_LOG_RATIO, min(math.log(high / value), MAX_LOG_RATIO))
-        )
-    lower, upper = np.transpose(limits)
-    return lower, upper
+def _losses(loss: Any, series: Sequence[Observed]) -> list[Loss]:
+    names = [one.name for one in series]
+    if isinstance(loss, Mapping) and set(loss) != set(names):
+        raise InputError(f"A dictionary for loss needs the keys that observe has: {listing(names)}.")
+    chosen = [loss[name] if isinstance(loss, Mapping) else loss for name in names]
+    for name in chosen:
+        if not isinstance(name, str) or name not in LOSSES:
+            raise unknown("loss", name, LOSSES)
+    return [LOSSES[name] for name in chosen]
 
 
-def _check_counts(series: Any, loss: str, is_flow: bool) -> None:
-    y, counting = series.to_numpy(), loss != "least_squares"
+def _combine(losses: Sequence[Loss], problem: Problem, y: Array) -> Loss:
+    for series, loss in zip(problem.series, losses, strict=True):
+        if isinstance(loss, LeastSquares) and len(series.t) <= len(problem.unknowns):
+            raise InputError(
+                f"The curve could pass through all {len(series.t)} counts of {series.name}, so they cannot have a "
+                "variance of their own. Use 'poisson' for them, or one loss for all the series."
+            )
+    return Combined.of(losses, problem.rows, y)
+
+
+def _check_counts(series: Any, loss: Loss, is_flow: bool) -> None:
+    y, counting = series.to_numpy(), not isinstance(loss, LeastSquares)
     if (y < 0).any():
         message = f"The counts are negative at {listing(map(label, series.index[y < 0]))}."
         if counting:
@@ -207,5 +182,18 @@ def _check_counts(series: Any, loss: str, is_flow: bool) -> None:
         warn(
             f"The counts hardly ever fall from time {label(series.index[0])} to {label(series.index[-1])}. If "
             "they are cumulative, fit epi.new_cases(cases) instead: running totals are not independent counts.",
+            DataWarning,
+        )
+
+
+def _check_whole(series: Any, loss: Loss, mean: Array) -> None:
+    """Fractions pass only as a model's own expected people, fitted to try the method."""
+    y = series.to_numpy()
+    broken = np.abs(y - y.round()) > 1e-6 * min(y.max(), 1)
+    if not isinstance(loss, LeastSquares) and broken.any() and not (y.max() > 1 and agree(mean, y, 1e-4)):
+        warn(
+            f"The counts are not all whole, such as {y[broken][0]:.6g} at {label(series.index[broken][0])}. The "
+            f"{loss.title} takes the size of the noise from the number of people, so for fractions, rates or "
+            "averages its intervals are wrong. Give whole counts, or use loss='least_squares'.",
             DataWarning,
         )

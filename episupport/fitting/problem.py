@@ -1,23 +1,22 @@
-"""From unknowns to predicted counts.
+"""From unknowns to predicted counts."""
 
-The unknowns are x = log(value / guess). Values therefore stay positive, and a rate of 1e-8 is as
-easy to find as a population of 1e7.
-"""
-
-import math
-from collections.abc import Callable, Mapping
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from episupport.errors import InputError
+from episupport.fitting.observations import Observed, flows_in
+from episupport.fitting.unknowns import Unknowns
 from episupport.methods import rk4
 from episupport.methods.kinds import Stepper
-from episupport.models.expressions import Expression
+from episupport.models.clock import Clock
 from episupport.models.model import Model
-from episupport.models.schedule import Params, Schedule
+from episupport.models.readings import Reading
+from episupport.models.schedule import Fitted, Params, Schedule, settled
 from episupport.models.values import Array
 from episupport.numerics import compiled
 from episupport.numerics.adaptive import TOLERANCE, solve_adaptively
@@ -29,8 +28,6 @@ MAX_SOLVER_STEPS = 20_000
 """Between two counts. Trial values that need more are treated as hopeless, so a fit always ends."""
 ADAPTIVE_COST = 6000
 """One adaptive solve, in interpreted operations."""
-MAX_LOG_RATIO = math.log(1e12)
-"""How far an unknown without bounds may move from its guess."""
 
 
 class Shortcut(NamedTuple):
@@ -45,87 +42,108 @@ class Problem:
     """A model, what is known of it, and which of its quantities is counted when."""
 
     model: Model
-    observe: str
-    start: Mapping[str, float]
+    series: Sequence[Observed]
+    start: Mapping[str, Any]
     fixed: Params
-    guess: Mapping[str, float]
-    lower: Array
-    upper: Array
+    unknowns: Unknowns
+    clock: Clock
     t0: float
-    t: Array
-    since: Array | None
-    """For a flow, the time at which each count's period began."""
     method: Stepper | None = None
     dt: float | None = None
 
-    def estimates(self, x: Array) -> dict[str, float]:
-        return {
-            name: value * math.exp(k) for (name, value), k in zip(self.guess.items(), x.tolist(), strict=True)
-        }
+    @cached_property
+    def _in_numbers(self) -> Any:
+        return settled({**self.fixed, **self.unknowns.guess}, self.clock, self.t0)
 
-    def setting(self, x: Array) -> tuple[dict[str, Any], dict[str, float]]:
-        """The parameters and the starting state."""
-        known = {**self.fixed, **self.start, **self.estimates(x)}
-        start = {name: known.get(name, 0.0) for name in self.model.compartments}
-        return {name: known[name] for name in self.model.parameters}, start  # type: ignore[return-value]
+    def setting(self, x: Array, dated: bool = False) -> tuple[Fitted, dict[str, Any]]:
+        """The parameters and the starting state. With `dated`, any dates stay as they were given."""
+        given = {**self.fixed, **self.unknowns.guess} if dated else self._in_numbers
+        known = {**self.start, **given, **self.unknowns.values(x, given)}
+        start = {name: known.pop(name) for name in self.model.compartments}
+        params = Fitted({name: known.pop(name) for name in self.model.parameters} | known)
+        params.extras = tuple(known)
+        return params, start
+
+    @cached_property
+    def _counters(self) -> list[str]:
+        return list(dict.fromkeys(flow for series in self.series for flow in flows_in(series.formula)))
 
     @cached_property
     def solved(self) -> Model:
-        return self.model if self.since is None else self.model.counting(self.observe)
+        """The model with a counter for each flow that is observed."""
+        return reduce(Model.counting, self._counters, self.model)
 
     @cached_property
     def stops(self) -> Array:
-        return np.unique(np.concatenate([[self.t0], self.t, [] if self.since is None else self.since]))
+        times = [t for series in self.series for t in (series.t, series.since) if t is not None]
+        return np.unique(np.concatenate([[self.t0], *times]))
 
     @cached_property
-    def _rows(self) -> tuple[Any, Any]:
-        beginnings = None if self.since is None else np.searchsorted(self.stops, self.since)
-        return np.searchsorted(self.stops, self.t), beginnings
+    def rows(self) -> list[slice]:
+        """Where each series is among all the counts."""
+        ends = itertools.accumulate((len(series.t) for series in self.series), initial=0)
+        return list(itertools.starmap(slice, itertools.pairwise(ends)))
 
     @cached_property
-    def _observed(self) -> Expression:
-        return self.model.formula(self.observe).guarded(self.model.compartments)
+    def _readers(self) -> list[Callable[[Params, Array], Array]]:
+        return [self._reader(series) for series in self.series]
 
-    def counts(self, states: Array) -> Array:
+    def _reader(self, series: Observed) -> Callable[[Params, Array], Array]:
+        """From the parameters and the state at each stop to one series. Groups are added up."""
+        model, flows = self.model, flows_in(series.formula)
+        reading = Reading(model, series.formula, self._in_numbers, flows)
+        if reading.by_group and model.is_share(series.formula):
+            raise InputError(
+                "observe has a share for each group, and shares cannot be added up. Pick a group, as in "
+                f"(I / N)[{model.groups[0]}], or write the total, as in sum(I) / sum(N)."
+            )
+        n, size, since = (
+            len(model.slots),
+            model.layout.count,
+            series.t if series.since is None else series.since,
+        )
+        ends, beginnings = np.searchsorted(self.stops, [series.t, since])
+        firsts, middles = (
+            {flow: n + size * self._counters.index(flow) for flow in flows},
+            (since + series.t) / 2,
+        )
+        return partial(_read, reading, ends, beginnings, firsts, middles)
+
+    def counts(self, params: Params, states: Array) -> Array:
         """The predicted counts, from the state at each of `stops`."""
-        ends, beginnings = self._rows
-        if beginnings is None:
-            return self._observed.evaluate(dict(zip(self.model.compartments, states[ends].T, strict=True)))
-        return states[ends, -1] - states[beginnings, -1]
+        return np.concatenate([read(params, states) for read in self._readers])
 
     def predict(self, x: Array) -> Array:
         params, start = self.setting(x)
-        u = np.array([start.get(name, 0.0) for name in self.solved.compartments])
-        timeline = Timeline.of(self.solved, params, self.stops)
+        u, timeline = self.solved.state(start), Timeline.of(self.solved, params, self.stops)
         if self.method is None or self.dt is None:
-            return self.counts(solve_adaptively(timeline, u, TOLERANCE, MAX_SOLVER_STEPS))
-        return self.counts(solve_in_steps(timeline, u, self.method, self.dt, check=False))
+            return self.counts(params, solve_adaptively(timeline, u, TOLERANCE, MAX_SOLVER_STEPS))
+        return self.counts(params, solve_in_steps(timeline, u, self.method, self.dt, check=False))
 
     def shortcut(self, x: Array, evaluations: int, rtol: float = 1e-6) -> Shortcut | None:
         """A `predict` by compiled RK4, with a step that matches the adaptive solver at `x`.
 
-        It is some ten times quicker. There is none if the model is stiff or has a `Schedule`, or until
-        so many evaluations have been asked for that compiling pays.
+        It is some ten times quicker. There is none if the model is stiff or has groups, campaigns or a
+        `Schedule`, or until so many evaluations have been asked for that compiling pays.
         """
-        if self.method is not None or any(isinstance(value, Schedule) for value in self.fixed.values()):
+        scheduled = any(isinstance(self._in_numbers[name], Schedule) for name in self._in_numbers)
+        if self.method is not None or self.model.campaigns or scheduled:
             return None
         faster = compiled.step_loop(self.solved, rk4)
         march = faster(evaluations * ADAPTIVE_COST / faster.cost) if faster else None
         if not march or not compiled.is_machine_code(march) or len(self.stops) < 2:
             return None
         params, start = self.setting(x)
-        known = np.array(
-            [*params.values(), *(start.get(name, 0.0) for name in self.solved.compartments)], dtype=float
-        )
-        places = [(*params, *self.solved.compartments).index(name) for name in self.guess]
-        guess, cut = np.array(list(self.guess.values())), len(params)
+        known = np.array([*params.values(), *self.solved.state(start)], dtype=float)
+        names, cut, used = list(params), len(params), len(self.model.parameters)
+        places = [(*names, *self.solved.compartments).index(name) for name in self.unknowns.labels]
 
         def predict(plan: Plan, x: Array) -> Array:
             numbers, states = known.copy(), np.empty((len(self.stops), len(known) - cut))
-            numbers[places] = guess * np.exp(x)
+            numbers[places] = self.unknowns.first * np.exp(x)
             states[0] = numbers[cut:]
-            march(plan.origin, plan.size, plan.first, plan.last, numbers[:cut], numbers[cut:], states[1:])
-            return self.counts(states)
+            march(plan.origin, plan.size, plan.first, plan.last, numbers[:used], numbers[cut:], states[1:])
+            return self.counts(dict(zip(names, numbers.tolist(), strict=False)), states)
 
         try:
             truth = self.predict(x)
@@ -136,6 +154,22 @@ class Problem:
             if agree(quick(x), truth, rtol):
                 return Shortcut(quick, rtol)
         return None
+
+
+def _read(
+    reading: Reading,
+    ends: Any,
+    beginnings: Any,
+    counters: dict[str, int],
+    t: Array,
+    params: Params,
+    states: Array,
+) -> Array:
+    """`ends` and `beginnings` are the rows of each period, and `counters` the first slot that counts each flow."""
+    u, size = states[ends].T, reading.model.layout.count
+    moved = {flow: u[k : k + size] - states[beginnings, k : k + size].T for flow, k in counters.items()}
+    values = reading(params, t, u[: len(reading.model.slots)], moved)
+    return values.sum(axis=0) if reading.by_group else values[0]
 
 
 def agree(one: Array, other: Array, rtol: float) -> bool:

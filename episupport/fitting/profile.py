@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from episupport.errors import FitWarning, InputError, unknown, warn
 from episupport.fitting.diagnosis import noise_level
-from episupport.fitting.problem import MAX_LOG_RATIO, Problem
+from episupport.fitting.problem import Problem
 from episupport.fitting.search import Optimum, optimise, sensitivities
+from episupport.fitting.unknowns import MAX_LOG_RATIO
+from episupport.models.clock import label
 from episupport.models.display import Table, Tabular
+from episupport.models.expressions import Expression
+from episupport.models.readings import Reading
 from episupport.models.schedule import Schedule
 from episupport.models.values import Array, finite, probability
 
@@ -43,8 +47,8 @@ class Profiler:
 
         self.problem, self.y, self.best = problem, y, best
         self.name = quantity if isinstance(quantity, str) else "the quantity"
-        self.index = next((k for k, name in enumerate(problem.guess) if name == quantity), None)
-        self.function = _as_function(problem, quantity)
+        self.index = next((k for k, name in enumerate(problem.unknowns.labels) if name == quantity), None)
+        self.function = _as_function(problem, quantity) if self.index is None else None
         spare, tail = len(y) - len(best.x), (1 + probability(level)) / 2
         if best.loss.nuisance and spare < 1:
             raise InputError("An interval needs more counts than unknowns, to measure the noise with.")
@@ -66,13 +70,13 @@ class Profiler:
         self.visited: dict[float, tuple[float, float, Optimum]] = {0.0: (self.centre, 0.0, best)}
 
     def measure(self, x: Array) -> float:
-        if self.index is not None:
+        if self.function is None:
             return float(x[self.index])
-        params, start = self.problem.setting(x)
+        params, start = self.problem.setting(x, dated=True)
         return finite(self.function(params, start), f"The value of {self.name}")
 
     def natural(self, value: Any) -> Any:
-        return value if self.index is None else self.problem.guess[self.name] * np.exp(value)
+        return value if self.index is None else self.problem.unknowns.first[self.index] * np.exp(value)
 
     def visit(self, strides: float) -> tuple[float, float, Optimum]:
         """Pull the quantity to so many strides from its estimate. Return its value there, and the deviance.
@@ -120,7 +124,7 @@ class Profiler:
         """The end of an interval that the counts leave open: a bound, if there is one."""
         if self.index is None:
             return value if stalled else side * math.inf
-        bound = (self.problem.upper if side > 0 else self.problem.lower)[self.index]
+        bound = (self.problem.unknowns.upper if side > 0 else self.problem.unknowns.lower)[self.index]
         return float(self.natural(bound if abs(bound) < MAX_LOG_RATIO else side * math.inf))
 
     def interval(self) -> tuple[float, float]:
@@ -151,12 +155,37 @@ def _as_function(problem: Problem, quantity: Quantity) -> Callable[[dict[str, An
         raise InputError(
             f"Give the name of an unknown, a formula such as 'beta / gamma', or a function, not {quantity!r:.60}."
         )
-    formula, known = problem.model.formula(quantity), problem.model.names[1:]
+    model, (params, start) = problem.model, problem.setting(np.zeros(len(problem.unknowns)), dated=True)
+    formula, known = _with_pieces(model.formula(quantity), params), {**_pieces(params), **start}
     for name in formula.names:
+        if isinstance(params.get(name), Schedule):
+            raise InputError(
+                f"{name} is a Schedule, and has no one value. Pick one, as in {name}[{label(params[name].times[0])}]."
+            )
         if name not in known:
             raise unknown("parameter", name, known)
-        if isinstance(problem.fixed.get(name), Schedule):
-            raise InputError(
-                f"{name} is a Schedule, and has no one value. Put a number for it in the formula."
-            )
-    return lambda params, start: formula.evaluate({**params, **start})
+    reading = Reading(model, formula, known)
+    if reading.by_group:
+        raise InputError(
+            f"{quantity} has a value for each group. Pick one, as in ({quantity})[{model.groups[0]}]."
+        )
+    return lambda params, start: reading(_pieces(params), problem.t0, model.state(start), {})[0]
+
+
+def _pieces(params: dict[str, Any]) -> dict[str, Any]:
+    """The parameters, with a name such as beta[50] for each value of a schedule."""
+    result: dict[str, Any] = {}
+    for name, value in params.items():
+        if isinstance(value, Schedule):
+            result |= {
+                f"{name}[{label(t)}]": piece for t, piece in zip(value.times, value.values, strict=True)
+            }
+        else:
+            result[name] = value
+    return result
+
+
+def _with_pieces(formula: Expression, params: dict[str, Any]) -> Expression:
+    if formula.op == "pick" and isinstance(params.get(formula.args[0].name), Schedule):
+        return Expression("name", name=f"{formula.args[0].name}[{formula.name}]")
+    return replace(formula, args=tuple(_with_pieces(arg, params) for arg in formula.args))

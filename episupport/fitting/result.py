@@ -1,16 +1,19 @@
 """What a fit returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from episupport.errors import listing
 from episupport.fitting.bootstrap import Bootstrap, bootstrap
 from episupport.fitting.estimate import Estimate
 from episupport.fitting.losses import Poisson
+from episupport.fitting.periods import of_series
 from episupport.fitting.profile import Profile, Profiler, Quantity
 from episupport.models.display import Table
+from episupport.models.values import is_listed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +39,8 @@ class Fit(Estimate):
         """A profile-likelihood interval, (low, high). An end that the counts leave open is 0 or infinite.
 
         `quantity` is the name of an unknown, a formula such as ``"beta / gamma"``, or a function of the
-        dictionary of parameters, such as ``lambda p: epi.r0(model, p)``.
+        dictionary of parameters, such as ``lambda p: epi.r0(model, p)``. ``"beta[50]"`` is a schedule's value
+        from time 50, and ``"s[40+]"`` is one group's.
         """
         return self._profiler(quantity, level).interval()
 
@@ -52,36 +56,46 @@ class Fit(Estimate):
         """A pandas table of the estimates, with profile intervals, and of any `derived` quantities."""
         import pandas as pd
 
-        quantities = {**{self._label(name): name for name in self.estimates}, **(derived or {})}
+        quantities = {
+            **{self._label(name): name for name in self._problem.unknowns.labels},
+            **(derived or {}),
+        }
         profilers = [self._profiler(quantity, level) for quantity in quantities.values()]
         rows = [[float(p.natural(p.centre)), *p.interval()] for p in profilers]
         return pd.DataFrame(rows, pd.Index(quantities, name="quantity"), ["estimate", "low", "high"])
 
     def _profiler(self, quantity: Quantity, level: float) -> Profiler:
-        return Profiler(self._problem, self.cases.to_numpy(), self._best, quantity, level)
+        return Profiler(self._problem, self._y, self._best, quantity, level)
 
     def _table(self) -> Table:
-        rows = [[self._label(name), value, "estimated"] for name, value in self.estimates.items()]
-        rows += [[name, value, "fixed"] for name, value in self._problem.fixed.items()]
+        estimates = self._problem.unknowns.flat(self._best.x)
+        rows = [[self._label(name), value, "estimated"] for name, value in estimates.items()]
+        rows += [
+            [name, "by group" if is_listed(v) else v, "fixed"] for name, v in self._problem.fixed.items()
+        ]
         quality = f"Root-mean-square error {self.rmse:,.1f}; AIC {self.aic:,.1f}"
-        if self.dispersion:
-            quality += f"; dispersion k = {self.dispersion:.3g}"
-        title = f"Fit of {self.observe} to {len(self.cases)} counts, by {self._best.loss.title}"
+        spreads = self.dispersion if isinstance(self.dispersion, dict) else {None: self.dispersion}
+        quality += "".join(f"; dispersion k = {k:.3g}{of_series(name)}" for name, k in spreads.items() if k)
+        what = listing(self.observe.values()) if isinstance(self.observe, Mapping) else self.observe
+        title = f"Fit of {what} to {len(self._y)} counts, by {self._best.loss.title}"
         return Table(
             ["", "value", ""], rows, title, [quality + ".", *self._remarks(), *self.warnings], digits=4
         )
 
     def _label(self, name: str) -> str:
-        return f"{name} at t0" if name in self.model.compartments else name
+        return f"{name} at t0" if name.partition("[")[0] in self.model.compartments else name
 
-    def _remarks(self) -> list[str]:
-        y, loss = self.cases.to_numpy(), self._best.loss
-        spare = len(y) - len(self._best.x)
-        if not isinstance(loss, Poisson) or not spare:
-            return []
-        ratio = np.sum(loss.residuals(y, self._best.mean) ** 2) / spare
-        if ratio < 1 + 4 * np.sqrt(2 / spare):
-            return []
-        return [
-            f"The deviance is {ratio:,.0f} times what Poisson noise would give, so intervals will be too narrow."
-        ]
+    def _remarks(self) -> Iterator[str]:
+        if repeats := sum(counts.index.duplicated().sum() for counts in self._counts):
+            yield f"{repeats} counts repeat a time, and are taken as independent replicates."
+        parts = self._best.loss.parts()
+        for series, (rows, loss) in zip(self._problem.series, parts, strict=False):
+            y = self._y[rows]
+            spare = len(y) * (1 - len(self._best.x) / len(self._y))
+            if isinstance(loss, Poisson) and spare:
+                ratio = np.sum(loss.residuals(y, self._best.mean[rows]) ** 2) / spare
+                if ratio >= 1 + 4 * np.sqrt(2 / spare):
+                    yield (
+                        f"The deviance{of_series(series.name if len(parts) > 1 else None)} is {ratio:,.0f} times what "
+                        "Poisson noise would give, so intervals will be too narrow."
+                    )

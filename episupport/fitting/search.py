@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from episupport.errors import InputError
-from episupport.fitting.losses import Loss, NegativeBinomial
-from episupport.fitting.problem import MAX_LOG_RATIO, Problem, Shortcut, agree
+from episupport.fitting.losses import Loss
+from episupport.fitting.problem import Problem, Shortcut, agree
+from episupport.fitting.unknowns import MAX_LOG_RATIO
 from episupport.models.values import Array
 
 MAX_ITERATIONS = 150
@@ -37,7 +38,7 @@ def _attempt(predict: Predict, x: Array) -> Array | None:
     return mean if np.abs(mean).max() < FAILED_RESIDUAL else None
 
 
-def _residuals(predict: Predict, x: Array, y: Array, loss: Loss) -> Array:
+def residuals_at(predict: Predict, x: Array, y: Array, loss: Loss) -> Array:
     mean = _attempt(predict, x)
     return np.full(len(y), FAILED_RESIDUAL) if mean is None else loss.residuals(y, mean)
 
@@ -55,18 +56,15 @@ def optimise(
     A shortcut stands in for the problem's own solver, and is dropped if it is wrong where it leads.
     """
     origin, predict, converged = x, (shortcut or problem).predict, False
-    # The dispersion barely interacts with the other unknowns, so taking turns converges in a few rounds.
-    for _ in range(20):
+    # The size of the noise barely interacts with the other unknowns, so taking turns converges in a few rounds.
+    for _ in range(40):
         with np.errstate(all="ignore"):
-            x, converged = _descend(problem, partial(_residuals, predict, y=y, loss=loss), x, penalty)
+            x, converged = _descend(problem, partial(residuals_at, predict, y=y, loss=loss), x, penalty)
             mean = _attempt(predict, x)
         if mean is None:
             break
         used, loss = loss, loss.tuned(y, mean)
-        if (
-            not isinstance(loss, NegativeBinomial)
-            or loss.log_likelihood(y, mean) - used.log_likelihood(y, mean) < 1e-7
-        ):
+        if not loss.tunes or loss.log_likelihood(y, mean) - used.log_likelihood(y, mean) < 1e-7:
             break
     if shortcut and (
         mean is None
@@ -82,10 +80,10 @@ def optimise(
 def _descend(problem: Problem, misses: Predict, x: Array, penalty: Penalty) -> tuple[Array, bool]:
     from scipy.optimize import least_squares, leastsq
 
-    origin, seen = np.clip(x, problem.lower, problem.upper), {}
+    origin, seen = np.clip(x, problem.unknowns.lower, problem.unknowns.upper), {}
 
     def place(move: Array) -> Array:
-        return np.minimum(np.maximum(origin + move, problem.lower), problem.upper)
+        return np.minimum(np.maximum(origin + move, problem.unknowns.lower), problem.unknowns.upper)
 
     def residuals(move: Array) -> Array:
         if (key := move.tobytes()) not in seen:
@@ -95,40 +93,29 @@ def _descend(problem: Problem, misses: Predict, x: Array, penalty: Penalty) -> t
 
     def jacobian(move: Array) -> Array:
         centre = residuals(move)
-        steps = np.where(origin + move + DIFFERENCE > problem.upper, -DIFFERENCE, DIFFERENCE)
+        steps = np.where(origin + move + DIFFERENCE > problem.unknowns.upper, -DIFFERENCE, DIFFERENCE)
         return np.transpose([(residuals(move + step) - centre) / step.sum() for step in np.diag(steps)])
 
     # Starting from a move of zero makes the first trust region one factor of e wide.
     still, tolerances = np.zeros(len(x)), {"xtol": 1e-8, "ftol": 1e-11}
     # MINPACK is quicker, but knows no bounds.
-    if problem.lower.max() == -MAX_LOG_RATIO and problem.upper.min() == MAX_LOG_RATIO:
+    if problem.unknowns.lower.max() == -MAX_LOG_RATIO and problem.unknowns.upper.min() == MAX_LOG_RATIO:
         options = {"diag": still + 1, "factor": 1, "maxfev": MAX_ITERATIONS, **tolerances}
         move, *_, status = leastsq(residuals, still, Dfun=jacobian, full_output=True, **options)
         return place(move), status != 5
-    bounds = problem.lower - origin, problem.upper - origin
+    bounds = problem.unknowns.lower - origin, problem.unknowns.upper - origin
     result = least_squares(
         residuals, still, jacobian, bounds, gtol=None, max_nfev=MAX_ITERATIONS, **tolerances
     )
     return place(result.x), bool(result.status > 0)
 
 
-def random_starts(
-    problem: Problem, y: Array, loss: Loss, count: int, rng: np.random.Generator
-) -> list[Array]:
-    """Promising places to start: the best of many random ones, some near the guess and some far."""
-    spread = rng.choice([0.5, 1.5, 6.0], size=(20 * count, len(problem.guess)))
-    points = np.clip(rng.normal(0, spread), problem.lower, problem.upper)
-    with np.errstate(all="ignore"):
-        costs = [np.sum(_residuals(problem.predict, x, y, loss) ** 2) for x in points]
-    return list(points[np.argsort(costs)[:count]])
-
-
 def sensitivities(problem: Problem, y: Array, best: Optimum) -> Array:
     """The residuals' derivatives by each unknown, by central differences."""
     with np.errstate(all="ignore"):
         columns = [
-            _residuals(problem.predict, best.x + step, y, best.loss)
-            - _residuals(problem.predict, best.x - step, y, best.loss)
+            residuals_at(problem.predict, best.x + step, y, best.loss)
+            - residuals_at(problem.predict, best.x - step, y, best.loss)
             for step in 1e-4 * np.eye(len(best.x))
         ]
     return np.transpose(columns) / 2e-4

@@ -49,7 +49,7 @@ def sis(params: Params, start: Start, times: ArrayLike) -> dict[str, Array]:
     >>> sis({"beta": 1.0, "gamma": 1.0}, {"S": 90, "I": 10}, [0, 10])["I"]
     array([10.,  5.])
     """
-    (beta, gamma), (S0, I0), t = SIS.values(params), SIS.state(start), _elapsed(times)
+    (beta, gamma), (S0, I0), t = SIS.values(params).tolist(), SIS.state(start), _elapsed(times)
     N = positive(S0 + I0, "The population")
     I = _limited_growth(beta - gamma, beta / N, I0, t)
     if beta <= gamma or I0 == 0:
@@ -90,7 +90,7 @@ class _Outbreak(NamedTuple):
 
     @classmethod
     def of(cls, params: Params, start: Start) -> "_Outbreak":
-        (beta, gamma), (S0, I0, R0) = SIR.values(params), SIR.state(start).tolist()
+        (beta, gamma), (S0, I0, R0) = SIR.values(params).tolist(), SIR.state(start).tolist()
         N = positive(S0 + I0 + R0, "The population")
         return cls(S0, I0, R0, N * positive(gamma, "gamma") / positive(beta, "beta"), gamma)
 
@@ -117,7 +117,7 @@ def sir_invariant(params: Params, state: Mapping[str, ArrayLike]) -> Array:
     >>> print(sir_invariant({"beta": 2.0, "gamma": 1.0}, {"S": 1, "I": 9, "R": 0}))
     10.0
     """
-    beta, gamma = SIR.values(params)
+    beta, gamma = SIR.values(params).tolist()
     S, I, R = (floats({"R": 0, **state}[c] if isinstance(state, Mapping) else state[c], c) for c in "SIR")
     if not (S > 0).all():
         raise InputError("The invariant takes the logarithm of S, so S must be positive.")

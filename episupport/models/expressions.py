@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -31,6 +31,8 @@ FUNCTIONS: Mapping[str, np.ufunc] = {
     "max": np.maximum,
 }
 NUMPY: Library = {"number": np.float64, **FUNCTIONS}
+ACROSS_GROUPS = ("@", "sum", "leaving", "pick")
+"""Operations that only a model with groups has. A pick, such as I[40+], keeps its label in `name`."""
 
 ALMOST_NOBODY = 1e-150
 """Added to denominators that hold people. It changes no value above 1e-134."""
@@ -91,13 +93,15 @@ class Expression:
             return values[self.name]
         if self.op == "number":
             return library["number"](self.number)
+        if self.op == "pick":
+            return library["pick"](self.args[0].evaluate(values, library), self.name)
         function = library.get(self.op) or OPERATORS[self.op]
         return function(*[arg.evaluate(values, library) for arg in self.args])
 
     def substitute(self, definitions: Mapping[str, "Expression"]) -> "Expression":
         if not self.args:
             return definitions.get(self.name, self)
-        return Expression(self.op, tuple(arg.substitute(definitions) for arg in self.args))
+        return replace(self, args=tuple(arg.substitute(definitions) for arg in self.args))
 
     def guarded(self, compartments: Collection[str]) -> "Expression":
         """The same arithmetic, made safe where compartments are empty and where exponentials overflow.
@@ -122,7 +126,7 @@ class Expression:
         whole_power = self.op == "^" and args[1].op == "number" and args[1].number.is_integer()
         if self.op in ("^", "sqrt") and not whole_power and args[0].name in compartments:
             args[0] = Expression("max", (args[0], number(0)))
-        return Expression(self.op, tuple(args))
+        return replace(self, args=tuple(args))
 
     def _exponents(self) -> list["Expression"]:
         """The x of each exp(x) that is a term of this expression, or a factor of one."""

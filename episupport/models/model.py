@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from episupport.errors import InputError, listing, unknown
-from episupport.models import latex
-from episupport.models.expressions import COMPLEX, COMPLEX_STEP, NUMPY, Expression, Library
-from episupport.models.parser import Flow, parse, parse_formula
-from episupport.models.schedule import Params, Schedule
-from episupport.models.values import Array, finite, named, non_negative
+from episupport.models import latex, ranks
+from episupport.models.expressions import Expression
+from episupport.models.groups import Groups, Layout
+from episupport.models.parser import parse, parse_formula
+from episupport.models.schedule import Fitted, Params, Schedule
+from episupport.models.system import RightHandSide, System
+from episupport.models.values import Array, named
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Model:
+class Model(System):
     r"""A compartmental model, from which equations, diagram, solutions and fits all derive.
 
     Parameters
@@ -29,9 +30,14 @@ class Model:
         time; leave out the source for births and the target for deaths. A definition is
         ``name = expression``. A rate may use ``+ - * / ^`` and the functions exp, log, sqrt, sin, cos,
         tanh, abs, min and max. ``t`` is the time, and any other name is a parameter, even ``pi``.
+        A campaign, ``S -> V : people at 30 every 365``, moves that many people at once.
     infected
         The compartments whose members carry the infection. Only the reproduction number and the
         disease-free state need them.
+    groups
+        The names of age groups or places, or how many there are. Each compartment then holds one number per
+        group. A rate may use ``C @ x`` with a matrix, ``sum(x)`` and ``x[name]``, and ``I -> I : M * I``
+        moves people from group i to group j at the rate ``M[i, j]`` each.
 
     Examples
     --------
@@ -42,66 +48,37 @@ class Model:
 
     text: str
     infected: tuple[str, ...]
+    groups: tuple[Any, ...]
 
-    def __init__(self, text: str, infected: Iterable[str] | None = None) -> None:
-        self.__dict__["definitions"], self.__dict__["flows"] = parse(text)
+    def __init__(self, text: str, infected: Iterable[str] | None = None, groups: Any = None) -> None:
+        layout = Layout() if groups is None else Groups(groups)
+        definitions, flows = parse(text, layout.names)
+        vars(self).update(
+            text=text, groups=layout.labels, layout=layout, flows=flows, _definitions=definitions
+        )
         if not isinstance(infected, Iterable | None):
             raise InputError(f"infected must list compartments, as in infected=['I'], not {infected!r}.")
         chosen = [infected] if isinstance(infected, str) else [] if infected is None else list(infected)
         for name in chosen:
             self.index(name)
-        object.__setattr__(self, "text", text)
-        object.__setattr__(self, "infected", tuple(name for name in self.compartments if name in chosen))
+        vars(self)["infected"] = tuple(name for name in self.compartments if name in chosen)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.text, self.infected)
-
-    @property
-    def flows(self) -> tuple[Flow, ...]:
-        flows: tuple[Flow, ...] = self.__dict__["flows"]
-        return flows
+        return Model, (self.text, self.infected, self.groups or None)
 
     @property
     def definitions(self) -> dict[str, Expression]:
-        return dict(self.__dict__["definitions"])
+        return dict(vars(self)["_definitions"])
 
     @cached_property
-    def compartments(self) -> tuple[str, ...]:
-        """The compartments, in order of first appearance in a flow."""
-        return tuple(dict.fromkeys(end for flow in self.flows for end in (flow.source, flow.target) if end))
+    def optional(self) -> tuple[str, ...]:
+        """Parameters that only definitions use. They need a value when such a definition is read."""
+        used = dict.fromkeys(name for value in self.definitions.values() for name in value.names)
+        return tuple(name for name in used if name not in (*self.names, *self.definitions))
 
-    @cached_property
-    def parameters(self) -> tuple[str, ...]:
-        """The names in the rates that need a value."""
-        used = dict.fromkeys(name for flow in self.flows for name in flow.rate.names)
-        return tuple(name for name in used if name != "t" and name not in self.compartments)
-
-    @cached_property
-    def names(self) -> tuple[str, ...]:
-        """All that a rate can depend on: the time, then the compartments, then the parameters."""
-        return ("t", *self.compartments, *self.parameters)
-
-    @cached_property
-    def depends_on_time(self) -> bool:
-        return any("t" in flow.rate.names for flow in self.flows)
-
-    @cached_property
-    def stoichiometry(self) -> NDArray[np.int64]:
-        """The change in each compartment (row) when one person takes each flow (column)."""
-        rows = [[(f.target == name) - (f.source == name) for f in self.flows] for name in self.compartments]
-        matrix = np.array(rows, dtype=np.int64)
-        matrix.flags.writeable = False
-        return matrix
-
-    @cached_property
-    def guarded_rates(self) -> tuple[Expression, ...]:
-        return tuple(flow.rate.guarded(self.compartments) for flow in self.flows)
-
-    def index(self, compartment: str) -> int:
-        """The position of a compartment in a state vector."""
-        if not isinstance(compartment, str) or compartment not in self.compartments:
-            raise unknown("compartment", compartment, self.compartments)
-        return self.compartments.index(compartment)
+    def extended(self, *lines: str) -> Model:
+        """This model with more lines of text."""
+        return Model("\n".join([self.text, *lines]), self.infected, self.groups or None)
 
     def find_flows(self, name: str) -> list[int]:
         """The positions of the flows called `name`. Several may join the same two compartments."""
@@ -121,30 +98,37 @@ class Model:
         counter = "counted"
         while counter in self.text:
             counter += "_"
-        lines = [f"-> {counter} : {self.flows[k].text}" for k in self.find_flows(flow)]
-        return Model("\n".join([self.text, *lines]), self.infected)
+        return self.extended(
+            *(f"-> {counter} : {self.flows[k].text_by_source}" for k in self.find_flows(flow))
+        )
 
     def formula(self, text: str) -> Expression:
         """Parse a formula such as "beta / gamma", in which the model's definitions may be used."""
-        expression = parse_formula(text)
+        expression = parse_formula(text, self.layout.names)
         while any(name in self.definitions for name in expression.names):
             expression = expression.substitute(self.definitions)
         return expression
 
-    def state(self, start: Mapping[str, float]) -> Array:
+    def is_share(self, formula: Expression) -> bool:
+        """Whether a formula divides by people, so that its values in different groups cannot be added up."""
+        divisors = (name for part in formula.parts() if part.op == "/" for name in part.args[1].names)
+        return any(name in self.compartments or "->" in name for name in divisors)
+
+    def state(self, start: Mapping[str, Any]) -> Array:
         """A state vector from a dictionary, in which compartments left out are 0.
 
         >>> Model("I -> R : gamma * I").state({"R": 5})
         array([0., 5.])
         """
         given = named(start, "The state", "compartment", self.compartments)
-        return np.array([non_negative(given.get(c, 0), f"The value of {c}") for c in self.compartments])
+        return np.ravel([self.layout.sizes(given.get(c, 0), f"The value of {c}") for c in self.compartments])
 
     def given(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """Check that `params` names every parameter and nothing else, and put them in order."""
         if isinstance(params, Mapping) and (fixed := [name for name in params if name in self.definitions]):
             raise InputError(f"The model's text defines {listing(fixed)}. Leave it out of the parameters.")
-        given = named(params, "params", "parameter", self.parameters)
+        extras = params.extras if isinstance(params, Fitted) else ()
+        given = named(params, "params", "parameter", self.parameters + self.optional + extras)
         if missing := [name for name in self.parameters if name not in given]:
             raise InputError(
                 f"No value was given for {listing(missing)}. The model's parameters are "
@@ -153,45 +137,52 @@ class Model:
             )
         return {name: given[name] for name in self.parameters}
 
-    def values(self, params: Params, t: float | None = None) -> list[float]:
-        """The parameters' values, in order. Without a time, a `Schedule` is refused."""
-        values = []
-        for name, value in self.given(params).items():
-            if isinstance(value, Schedule):
-                if t is None:
-                    raise InputError(f"{name} is a Schedule, and this needs a constant. Give it one value.")
-                value = value(t)
-            values.append(finite(value, f"The parameter {name}"))
-        if min(values, default=0) < 0:
-            self._refuse_backward_flows(values, t or 0.0)
-        return values
+    def values(self, params: Params, t: float | None = None) -> Any:
+        """The parameters' checked values, in order, as rates take them. Without a time, a `Schedule` is refused."""
+        values = [self.value(name, value, t) for name, value in self.given(params).items()]
+        if self.groups:
+            ranks.check_flows(self.flows, self.ranks(dict(zip(self.parameters, values, strict=True))))
+        packed = self.layout.pack(values)
+        if negative := {n: v for n, v in zip(self.parameters, map(_lowest, values), strict=True) if v < 0}:
+            self._refuse_backward_flows(packed, negative, t or 0.0)
+        return packed
 
-    def _refuse_backward_flows(self, values: list[float], t: float) -> None:
+    def value(self, name: str, given: Any, t: float | None) -> Any:
+        if isinstance(given, Schedule):
+            if t is None:
+                raise InputError(f"{name} is a Schedule, and this needs a constant. Give it one value.")
+            given = given(t)
+        return self.layout.parameter(given, f"The parameter {name}")
+
+    def ranks(self, values: Mapping[str, Any]) -> dict[str, int]:
+        each = dict.fromkeys(self.compartments, ranks.VECTOR if self.groups else ranks.NUMBER)
+        return {"t": ranks.NUMBER, **each, **{name: np.ndim(value) for name, value in values.items()}}
+
+    def _refuse_backward_flows(self, values: Any, negative: dict[str, float], t: float) -> None:
         """A negative phase or exponent is fine. A negative rate out of a compartment is a mistake."""
-        one_each = np.ones(len(self.compartments))
+        one_each = np.ones(len(self.slots))
         with np.errstate(all="ignore"):
-            rates = self.rates(t, one_each, np.array(values))
-            mirrored = self.rates(t, one_each, np.abs(values))
+            rates, mirrored = (self.rates(t, one_each, v) for v in (values, map(np.abs, values)))
         for flow, rate, other in zip(self.flows, rates, mirrored, strict=True):
-            if flow.source and rate < 0 <= other:
-                pairs = zip(self.parameters, values, strict=True)
-                culprits = [f"{name} = {v:g}" for name, v in pairs if v < 0 and name in flow.rate.names]
+            if flow.source and np.any((rate < 0) & (other >= 0)):
+                culprits = [f"{name} = {v:g}" for name, v in negative.items() if name in flow.rate.names]
                 raise InputError(
                     f"With {listing(culprits)}, the flow {flow.name} is negative. Rates cannot be."
                 )
 
-    def rates(self, t: Any, u: Iterable[Any], values: Iterable[Any], library: Library = NUMPY) -> list[Any]:
-        """The rate of each flow, for a state and parameter values in the model's order."""
-        known = dict(zip(self.names, (t, *u, *values), strict=True))
-        return [rate.evaluate(known, library) for rate in self.guarded_rates]
+    def refuse_campaigns(self, task: str) -> None:
+        if self.campaigns:
+            flow = self.flows[self.campaigns[0]]
+            raise InputError(
+                f"{task} cannot take campaigns, such as {flow.name} : {flow.text}. Leave them out, write a steady "
+                "rate in their place, or use epi.solve."
+            )
 
-    def balance(self, rates: Sequence[Any]) -> list[Any]:
-        """What flows into each compartment minus what flows out."""
-        change: dict[str | None, Any] = {}
-        for flow, rate in zip(self.flows, rates, strict=True):
-            change[flow.source] = change[flow.source] - rate if flow.source in change else -rate
-            change[flow.target] = change[flow.target] + rate if flow.target in change else rate
-        return [change[name] for name in self.compartments]
+    def refuse_groups(self, task: str) -> None:
+        if self.groups:
+            raise InputError(
+                f"{task} needs a model without groups. Write a few groups out, one flow to a line."
+            )
 
     def rhs(self, params: Params) -> RightHandSide:
         """The function f(t, u) in du/dt = f(t, u), for a stepper or for SciPy.
@@ -200,7 +191,8 @@ class Model:
         >>> f(0, [10, 0])
         array([-5.,  5.])
         """
-        return RightHandSide(self, np.array(self.values(params)))
+        self.refuse_campaigns("f(t, u)")
+        return RightHandSide(self, self.values(params))
 
     def equations(self) -> Any:
         """The right-hand sides, as a SymPy column with one row for each compartment.
@@ -210,10 +202,12 @@ class Model:
         """
         from episupport.models import symbolic
 
+        self.refuse_campaigns("A differential equation")
+        self.refuse_groups("Work in symbols")
         return symbolic.equations(self.flows, self.stoichiometry)
 
     def jacobian(
-        self, params: Params | None = None, at: Mapping[str, float] | None = None, t: float = 0
+        self, params: Params | None = None, at: Mapping[str, Any] | None = None, t: float = 0
     ) -> Any:
         """The Jacobian: a SymPy matrix, or an array if given parameters and a state.
 
@@ -229,68 +223,23 @@ class Model:
             return symbolic.jacobian(self.equations(), self.compartments)
         if params is None or at is None:
             raise InputError("A numeric Jacobian needs both params and a state, as in at={'S': 762, 'I': 1}.")
-        return RightHandSide(self, np.array(self.values(params, t))).jacobian(t, self.state(at))
+        return RightHandSide(self, self.values(params, t)).jacobian(t, self.state(at))
 
     def latex(self) -> str:
         """The differential equations and the definitions, as LaTeX."""
-        rows = []
-        for name, signs in zip(self.compartments, self.stoichiometry, strict=True):
-            terms = [
-                f"{'+' if sign > 0 else '-'} {latex.term(flow.written)}"
-                for sign, flow in sorted(zip(signs, self.flows, strict=True), key=lambda pair: -pair[0])
-                if sign
-            ]
-            rows.append(rf"\frac{{d{latex.symbol(name)}}}{{dt}} &= " + " ".join(terms).removeprefix("+ "))
-        rows += [
-            f"{latex.symbol(name)} &= {latex.formula(value)}" for name, value in self.definitions.items()
-        ]
-        return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
+        return latex.equations(self.compartments, self.flows, self.definitions)
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"
 
     def __repr__(self) -> str:
         lines = "".join(f"    {line.strip()}\n" for line in self.text.splitlines() if line.strip())
-        return f'Model("""\n{lines}""", infected={list(self.infected)})'
+        groups = f", groups={list(self.groups)}" if self.groups else ""
+        return f'Model("""\n{lines}""", infected={list(self.infected)}{groups})'
 
 
-@dataclass(frozen=True, eq=False)
-class RightHandSide:
-    """What `Model.rhs` returns: f(t, u) in plain NumPy.
-
-    `u` has one row for each compartment, and may have further axes.
-    """
-
-    model: Model
-    values: Array | Sequence[Any]
-
-    def __call__(self, t: Any, u: ArrayLike) -> Array:
-        return self._slopes(t, np.asarray(u), NUMPY)
-
-    def _slopes(self, t: Any, u: Any, library: Library) -> Any:
-        if u.shape[:1] != (len(self.model.compartments),):
-            raise InputError(f"The state needs one entry for each of {listing(self.model.compartments)}.")
-        result = np.empty(u.shape, dtype=np.result_type(u, float))
-        u = u.astype(result.dtype, copy=False)
-        for row, change in enumerate(self.model.balance(self.model.rates(t, u, self.values, library))):
-            result[row] = change
-        return result
-
-    def jacobian(self, t: Any, u: ArrayLike) -> Array:
-        """The derivative of each slope (row) by each compartment (column). Further axes of `u` come first."""
-        u = np.asarray(u, dtype=float)
-        steps = np.eye(len(u)).reshape(len(u), len(u), *[1] * (u.ndim - 1)) * COMPLEX_STEP
-        with np.errstate(all="ignore"):
-            matrix = self._slopes(t, u[:, None] + 1j * steps, COMPLEX).imag / COMPLEX_STEP + 0.0
-        return matrix.transpose(*range(2, u.ndim + 1), 0, 1)
-
-    def require_finite(self, t: float, u: Array) -> None:
-        with np.errstate(all="ignore"):
-            if not np.isfinite(self(t, u)).all():
-                raise InputError(
-                    f"A rate is not finite at t = {t:g}. Look for a division by zero, or a root or logarithm "
-                    "of a negative number."
-                )
+def _lowest(value: Any) -> float:
+    return value if isinstance(value, float) else float(value.min())
 
 
 def require_model(model: object) -> None:

@@ -103,3 +103,8 @@ def check_stored(count: int) -> None:
         raise InputError(
             f"The result would hold {count:,} numbers, and the limit is {MAX_STORED:,}. Ask for fewer."
         )
+
+
+def is_listed(value: Any) -> bool:
+    """Whether a value is a list or an array, as against one number or anything else."""
+    return isinstance(value, list | tuple | range) or bool(getattr(value, "shape", ()))

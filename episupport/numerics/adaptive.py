@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 
 from episupport.errors import InputError, listing
-from episupport.models.model import Model, RightHandSide
+from episupport.models.system import RightHandSide
 from episupport.models.values import Array
 from episupport.numerics import compiled
-from episupport.numerics.pulses import MIN_EVALUATIONS
 from episupport.numerics.segments import Segment, Timeline
 
 TOLERANCE = 1e-10
@@ -29,27 +28,26 @@ _ONE_AT_A_TIME = threading.RLock()
 
 def solve_adaptively(timeline: Timeline, u0: Array, tol: float, max_steps: int = MAX_STEPS) -> Array:
     """The state at each time. The solver starts afresh in each segment."""
-    return timeline.cut_at_pulses().follow(partial(_integrate, timeline.model, tol, max_steps), u0)
+    return timeline.cut_at_pulses().follow(partial(_integrate, timeline, tol, max_steps), u0)
 
 
 def _integrate(
-    model: Model, tol: float, max_steps: int, segment: Segment, u: Array
+    timeline: Timeline, tol: float, max_steps: int, segment: Segment, u: Array
 ) -> Iterator[tuple[Array, Array]]:
-    stops, values = segment
+    model, (stops, values) = timeline.model, segment
     # Time is counted from the start of the segment, so that a short one far from t = 0 keeps its digits.
     t0, elapsed, plain = float(stops[0]), stops - stops[0], RightHandSide(model, values)
-    longest = float(elapsed[-1]) / MIN_EVALUATIONS if model.depends_on_time else 0.0
+    longest = timeline.longest_step(float(elapsed[-1])) if model.depends_on_time else 0.0
     f = compiled.right_hand_side(plain, t0) or (lambda t, u: plain(t0 + t, u))
     try:
-        if any(flow.source and u[model.index(flow.source)] == 0 for flow in model.flows):
+        if not u[model.drained].all():
             # An empty compartment has no scale to be relative to. Let it fill for a moment first.
             elapsed[0] = min(1e-4 * elapsed[-1], elapsed[1] / 2)
             u = _lsoda(f, u, np.array([0, elapsed[0]]), tol, longest, max_steps)[1]
         yield stops[1:], _lsoda(f, u, elapsed, tol, longest, max_steps)[1:]
     except (ArithmeticError, ValueError) as error:
-        settings = listing(
-            f"{name} = {value:g}" for name, value in zip(model.parameters, values, strict=True)
-        )
+        pairs = zip(model.parameters, values, strict=True)
+        settings = listing(f"{name} = {value:g}" for name, value in pairs if not np.ndim(value))
         raise InputError(
             f"The model cannot be solved from t = {stops[0]:g} to {stops[-1]:g}: {error}. Look for a "
             f"division by zero, a root or logarithm of a negative number, or growth without bound. "

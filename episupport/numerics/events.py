@@ -4,7 +4,7 @@ Each event waits until the total rate, integrated over time, has used up an expo
 For constant rates that is the textbook's wait, and it stays right when the rates change with time.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,16 +15,16 @@ TOLERANCE = 1e-8
 """The error allowed in an integral of the total rate, in expected events."""
 RESOLUTION = 1e12
 """The most that the total rate times t may be. Beyond it, rounding t would spoil the waits."""
-PAUSED, FINISHED, BAD_RATE, TOO_FAST = range(4)
+PAUSED, FINISHED, CAMPAIGN, BAD_RATE, TOO_FAST = range(5)
 
 
-def plain_rates(model: Model) -> Callable[..., float]:
-    """A function that puts each flow's rate in `out`, and returns their sum, or NaN if one is impossible."""
-    drains = [k for k, flow in enumerate(model.flows) if flow.source]
-    sources = [model.index(flow.source) for flow in model.flows if flow.source]
+def plain_rates(model: Model, values: Sequence[Any]) -> Callable[..., float]:
+    """A function that puts each channel's rate in `out`, and returns their sum, or NaN if one is impossible."""
+    drains = np.flatnonzero(model.channels[1] >= 0)
+    sources, slots = model.channels[1][drains], len(model.slots)
 
-    def rates(t: float, u: Any, values: Any, piece: int, out: Any) -> float:
-        out[:] = model.rates(t, u[:-2], values[piece])
+    def rates(t: float, u: Any, table: Any, piece: int, out: Any) -> float:
+        out[:] = model.by_channel(model.rates(t, u[:slots], values[piece]))
         out[drains] = np.where(u[sources] > 0, out[drains], 0)  # nobody can leave an empty compartment
         total = np.cumsum(out)[-1]
         return total if out.min() >= 0 and total < np.inf else np.nan
@@ -62,15 +62,15 @@ def _waiter(rates: Any) -> Any:
 
 
 def event_loop(rates: Any, varies: bool, prepare: Callable[[Any], Any] = lambda function: function) -> Any:
-    """The loop for `rates`, which may vary with time. Its state holds the compartments, a counter, and the outside.
+    """The loop for `rates`, which may vary with time. Its state holds the slots, counters, and the outside.
 
     It uses only numbers and arrays, so that a compiler can be given as `prepare`.
     """
     wait = prepare(_waiter(rates))
 
     def advance(place: Any, budget: Any, rng: Any, job: Any, u: Any, flows: Any, out: Any) -> Any:
-        """Go on from `place` for `budget` events, filling `out`. Return the status and the new place."""
-        start, times, ends, values, sources, targets, counted, longest = job
+        """Go on from `place` for `budget` events or to a campaign, filling `out`. Return why, and the new place."""
+        start, times, ends, halts, values, sources, targets, counters, longest = job
         run, row, piece, t = place
         need = rng.standard_exponential() if run < len(out) else 0.0
         while run < len(out):
@@ -88,11 +88,13 @@ def event_loop(rates: Any, varies: bool, prepare: Callable[[Any], Any] = lambda 
                 else:
                     t, need = stop, need - total * (stop - t)
 
-            over = need > 0 and piece == len(ends) - 1
-            while row < len(times) and (times[row] <= t or over):
+            over, halted = need > 0 and piece == len(ends) - 1, need > 0 and halts[piece]
+            while row < len(times) and (times[row] < t or (times[row] == t and not halted) or over):
                 for k in range(out.shape[2]):
                     out[run, row, k] = u[k]
                 row += 1
+            if halted:
+                return CAMPAIGN, (run, row, piece + 1, t)
             if need > 0 and not over:
                 piece += 1
                 continue
@@ -108,7 +110,7 @@ def event_loop(rates: Any, varies: bool, prepare: Callable[[Any], Any] = lambda 
                     flow += partial <= point and partial < total
                 u[sources[flow]] -= 1
                 u[targets[flow]] += 1
-                u[-2] += counted[flow]
+                u[counters[flow]] += 1
             budget -= 1
             if budget == 0:
                 return PAUSED, (run, row, piece, t)

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from episupport.errors import InputError
 from episupport.methods.kinds import Stepper
-from episupport.models.model import Model, RightHandSide, require_model
-from episupport.models.schedule import Params
-from episupport.models.values import Array, check_stored, increasing, positive
+from episupport.models.clock import timed
+from episupport.models.model import Model, require_model
+from episupport.models.schedule import Params, settled
+from episupport.models.system import RightHandSide
+from episupport.models.values import Array, check_stored, positive
 from episupport.numerics import stability
 from episupport.numerics.adaptive import TOLERANCE, solve_adaptively
 from episupport.numerics.segments import Segment, Timeline
@@ -22,7 +25,7 @@ from episupport.numerics.stepping import check_steps, step_lengths, take_steps
 def solve(
     model: Model,
     params: Params,
-    start: Mapping[str, float],
+    start: Mapping[str, Any],
     times: ArrayLike,
     *,
     method: Stepper | None = None,
@@ -36,15 +39,15 @@ def solve(
     model
         The model.
     params
-        A number or a `Schedule` for each parameter.
+        A number or a `Schedule` for each parameter. With groups, it may be one per group, or a matrix.
     start
         The state at ``times[0]``. Compartments left out are 0.
     times
-        Increasing times at which the state is wanted.
+        Increasing times at which the state is wanted. If they are dates, rates are per day.
     method
         Any ``step(f, t, u, dt) -> u``, such as `rk4`. Without one, SciPy's LSODA chooses the steps.
     dt
-        The longest step of `method`. Steps are shortened to land on every time and schedule change.
+        The longest step of `method`. Steps are shortened to land on every time, change and campaign.
     tol
         The adaptive solver's relative error in one step; 1e-10 unless given.
 
@@ -64,9 +67,10 @@ def solve(
     array([  1. , 232.7,  29.4])
     """
     require_model(model)
-    t, u0, params = increasing(times), model.state(start), model.given(params)
+    t, clock = timed(times)
+    u0, params = model.state(start), settled(params, clock)
     check_stored(t.size * u0.size)
-    timeline = Timeline.of(model, params, t)
+    timeline = Timeline.of(model, model.given(params), t)
     if method is None:
         u = solve_adaptively(timeline, u0, _tolerance(tol, dt))
         stability.warn_impossible(model, t, u, None)
@@ -75,9 +79,9 @@ def solve(
         if tol is not None:
             raise InputError("tol belongs to the adaptive solver. A fixed-step method takes dt alone.")
         u = solve_in_steps(timeline, u0, method, check_steps(t, dt))
-    state = dict(zip(model.compartments, u0, strict=True))
-    job = {"params": params, "start": state, "times": t, "method": method, "dt": dt, "tol": tol}
-    return Solution(model, t, u, partial(count_flow, solve, model, **job))
+    job = {"params": params, "start": model.by_name(u0), "times": t, "method": method, "dt": dt, "tol": tol}
+    count = partial(count_flow, solve, model, **job)
+    return Solution(model, t, model.layout.unfold(u, 1), count, _params=params, _clock=clock)
 
 
 def _tolerance(tol: float | None, dt: float | None) -> float:
@@ -92,10 +96,11 @@ def _tolerance(tol: float | None, dt: float | None) -> float:
 def solve_in_steps(timeline: Timeline, u0: Array, method: Stepper, dt: float, check: bool = True) -> Array:
     """The state at each time. With `check`, warn if the step was too long."""
     t, (stops, values) = timeline.times, timeline.segments[0]
+    first = timeline.after(t[0], u0)
     if len(t) == 1:
-        return np.array([u0])
-    RightHandSide(timeline.model, values).require_finite(t[0], u0)
-    scheme = TimeScheme(timeline.model, method, values, t[0], u0, step_lengths(stops, dt)[0])
+        return np.array([first])
+    RightHandSide(timeline.model, values).require_finite(t[0], first)
+    scheme = TimeScheme(timeline.model, method, values, t[0], first, step_lengths(stops, dt)[0])
     # States are kept all along the way, since those at the requested times may say little about stability.
     trail, spacing = [(t[:1], u0[None])], max(1, int((t[-1] - t[0]) / dt // stability.SAMPLES))
 

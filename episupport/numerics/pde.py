@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from episupport.errors import StabilityWarning, warn
+from episupport.models.clock import timed
 from episupport.models.display import Table
 from episupport.models.model import Model, require_model
-from episupport.models.values import Array, check_stored, increasing
+from episupport.models.schedule import settled
+from episupport.models.values import Array, check_stored
 from episupport.numerics import stability
 from episupport.numerics.grid import Grid
 from episupport.numerics.segments import Segment, Timeline
@@ -25,9 +27,13 @@ RINGING = 2e-3
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpatialSolution(Run):
-    """The result of `solve_pde`. ``run["I"]`` has shape (times, nodes), or (times, x, y) on a rectangle."""
+    """The result of `solve_pde`. ``run["I"]`` has shape (times, nodes), or (times, x, y) on a rectangle.
+
+    With groups, they are the second axis.
+    """
 
     grid: Grid
+    _profiles: dict[str, Array]
 
     def total(self, compartment: str | None = None) -> Array:
         """The people in a compartment, or in all of them, integrated over the grid at each time."""
@@ -35,15 +41,13 @@ class SpatialSolution(Run):
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each time and node."""
-        import pandas as pd
+        return self._frame({}, {name: getattr(self.grid, name) for name in self.grid.coordinates()})
 
-        axes = {"t": self.t, **{name: getattr(self.grid, name) for name in self.grid.coordinates()}}
-        index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
-        return pd.DataFrame({name: self[name].ravel() for name in self.model.compartments}, index=index)
+    def _fields(self) -> dict[str, Array]:
+        return {name: profile[None] for name, profile in self._profiles.items()}
 
     def _table(self) -> Table:
-        rows = self._rows(self.grid.integrate(self.u))
-        return Table(["t", *self.model.compartments], rows, title=f"Totals over {self.grid}")
+        return self._over_time(self.grid.integrate(self.u), f"Totals over {self.grid}")
 
 
 def solve_pde(
@@ -53,12 +57,12 @@ def solve_pde(
     times: ArrayLike,
     *,
     grid: Grid,
-    diffusion: Mapping[str, float],
+    diffusion: Mapping[str, Any],
     dt: float,
     method: str = "strang",
     theta: float | None = None,
 ) -> SpatialSolution:
-    """Solve du/dt = f(u) + D ∇²u, where f is the model's flows at each place.
+    """Solve du/dt = f(u) + ∇·(D ∇u), where f is the model's flows at each place.
 
     Parameters
     ----------
@@ -67,13 +71,14 @@ def solve_pde(
     params
         For each parameter, a number, a `Schedule`, or a profile as in `start`.
     start
-        For each compartment, a number, an array over the nodes or a function of x (and y).
+        For each compartment, a number, an array over the nodes or a function of x (and y). With groups, also
+        a list or dictionary that has one of those for each.
     times
-        Increasing times at which the state is wanted. No others are stored.
+        Increasing times or dates at which the state is wanted. No others are stored.
     grid
         The nodes and their boundary conditions.
     diffusion
-        Each compartment's coefficient D. Those left out do not move.
+        Each compartment's coefficient D: a number, or a profile as in `start`. Those left out do not move.
     dt
         The longest step.
     method
@@ -95,13 +100,14 @@ def solve_pde(
     array([0., 2., 4., 2., 0.])
     """
     require_model(model)
-    t = increasing(times)
+    t, clock = timed(times)
+    params = settled(params, clock)
     if isinstance(grid, Grid):
-        check_stored(t.size * len(model.compartments) * grid.size)
+        check_stored(t.size * len(model.slots) * grid.size)
     scheme = GridScheme(model, params, grid, diffusion, method, theta)
     timeline, dt, u = Timeline.of(model, scheme.params, t), check_steps(t, dt, grid.size), scheme.state(start)
     scheme.reaction(timeline.segments[0].values).require_finite(t[0], u.reshape(len(u), -1))
-    result = timeline.follow(partial(take_steps, scheme, dt), u)
+    result = timeline.follow(partial(take_steps, scheme, dt), u, scheme.carry_out)
     if len(t) > 1:
         longest = max(float(step_lengths(segment.stops, dt).max()) for segment in timeline.segments)
         if not (
@@ -110,10 +116,15 @@ def solve_pde(
             or _warn_if_ringing(scheme, timeline, result, longest)
         ):
             stability.warn_of_short_pulses(timeline, scheme.stepper, dt, t, result, scheme.reaction)
-    state = dict(zip(model.compartments, result[0].copy(), strict=True))
+    state = {
+        name: dict(zip(model.groups, part, strict=True)) if model.groups else part
+        for name, part in zip(model.compartments, model.layout.unfold(u, 0), strict=True)
+    }
     job = {"params": dict(params), "start": state, "times": t, "grid": grid, "diffusion": dict(diffusion)}
     count = partial(count_flow, solve_pde, model, **job, dt=dt, method=method, theta=theta)
-    return SpatialSolution(model, t, result, count, grid)
+    return SpatialSolution(
+        model, t, model.layout.unfold(result, 1), count, grid, scheme.profiles, _params=params, _clock=clock
+    )
 
 
 def _warn_if_unstable(scheme: GridScheme, timeline: Timeline, result: Array, dt: float) -> bool:
@@ -124,6 +135,7 @@ def _warn_if_unstable(scheme: GridScheme, timeline: Timeline, result: Array, dt:
         if k and not states.min() >= -1e-9 * result[0].max():
             break  # the run has gone wrong, and its states no longer describe the problem
         nodes = np.append(states.argmax(axis=1), np.linspace(0, states.shape[1] - 1, 8).astype(int))
+        nodes = nodes[:: -(-len(nodes) // stability.sample_count(scheme.model, 64))]
         f = scheme.reaction(timeline.values_at(t[k]), nodes)
         jacobians.append(stability.jacobians_along(f, t[k], states[:, nodes]))
     matrices, limits = np.concatenate(jacobians), [alone]
@@ -153,7 +165,7 @@ def _warn_if_ringing(scheme: GridScheme, timeline: Timeline, result: Array, dt: 
         ahead = Segment(t + dt * np.arange(4), timeline.values_at(t))
         changes = np.diff([u, *(v for _, states in take_steps(scheme, dt, ahead, u) for v in states)], axis=0)
         zigzag = np.abs(changes).min(axis=0) / 2 * (changes[:-1] * changes[1:] < 0).all(axis=0)
-        for name, wobble, profile in zip(scheme.model.compartments, zigzag, u, strict=True):
+        for name, wobble, profile in zip(scheme.model.slots, zigzag, u, strict=True):
             if wobble.max() > RINGING * profile.max() > 0:
                 warn(
                     f"{name} rings at t = {t:.4g}: it is off by about {wobble.max():.2g}, up and down from one step "

@@ -11,8 +11,10 @@ import numpy as np
 from episupport.errors import InputError
 from episupport.methods import euler
 from episupport.methods.kinds import Stepper
+from episupport.models.clock import Clock
 from episupport.models.model import Model, require_model
-from episupport.models.schedule import Params, Schedule
+from episupport.models.ramps import stepwise, stepwise_values
+from episupport.models.schedule import Params, Schedule, settled
 from episupport.models.values import Array, floats, increasing, whole
 from episupport.numerics import compiled
 from episupport.numerics.grid import Grid
@@ -36,23 +38,22 @@ class Propagator:
     ) -> None:
         self.model, self.steps = model, steps
         self._params, self._method, self._space = params, method, space
-        self._shape = (len(model.compartments), *(space.grid.shape if space else ()))
+        self._shape = (len(model.slots), *(space.grid.shape if space else ()))
         self.updates = steps * math.prod(self._shape[1:])
         """The work in one slice."""
         changes = [value.times[-1] for value in params.values() if isinstance(value, Schedule)]
         self._latest, self._constant = max(changes, default=0.0), not changes
-        self._values = np.array(model.values(params, self._latest))
+        self._values = stepwise_values(model, params, self._latest)
         self._warned = False
         self._scheme, self._lanes = self._prepare()
 
     def _prepare(self) -> tuple[GridScheme | TimeScheme, Any]:
         if self._space:
             return self._space, None
-        scheme = TimeScheme(self.model, self._method, self._values, self._latest, np.ones(self._shape), 1e-6)
+        model = stepwise(self.model, self._params)
+        scheme = TimeScheme(model, self._method, self._values, self._latest, np.ones(self._shape), 1e-6)
         scheme.taken.clear()  # that step was only a trial
-        return scheme, compiled.lane_loop(
-            self.model, self._method
-        ) if self._constant and scheme.faster else None
+        return scheme, compiled.lane_loop(model, self._method) if self._constant and scheme.faster else None
 
     def __getstate__(self) -> dict[str, Any]:
         import cloudpickle  # another process cannot import a stepper that was written in a notebook
@@ -151,7 +152,7 @@ def propagator(
     method: Stepper | str = euler,
     steps: int = 1,
     grid: Grid | None = None,
-    diffusion: Mapping[str, float] | None = None,
+    diffusion: Mapping[str, Any] | None = None,
     theta: float | None = None,
 ) -> Propagator:
     """A function (t0, t1, u) -> u that crosses a slice of time in a fixed number of steps.
@@ -160,6 +161,7 @@ def propagator(
     ----------
     model, params
         As in `solve`. A slice in which a `Schedule` changes may take a step more, to land on the change.
+        There are no campaigns or dates. With groups, the state has each compartment's groups one after another.
     method
         A stepper, or on a grid the name of a scheme, where `euler` stands for ``"explicit"``.
     steps
@@ -175,7 +177,8 @@ def propagator(
     array([2.25])
     """
     require_model(model)
-    steps = whole(steps, "steps")
+    model.refuse_campaigns("A propagator")
+    steps, params = whole(steps, "steps"), settled(params, Clock())
     if grid is None:
         if diffusion is not None or theta is not None:
             raise InputError("diffusion and theta need a grid.")

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from episupport.errors import InputError, ModelWarning, StabilityWarning, warn
 from episupport.methods.kinds import Stepper
-from episupport.models.model import Model, RightHandSide
+from episupport.models.model import Model
+from episupport.models.system import RightHandSide
 from episupport.models.values import Array
 from episupport.numerics.adaptive import solve_adaptively
 from episupport.numerics.implicit import implicit_euler
@@ -21,6 +22,11 @@ from episupport.numerics.stepping import step_lengths
 
 SAMPLES = 48
 """States of a run at which its stability is checked."""
+
+
+def sample_count(model: Model, most: int) -> int:
+    """Eigenvalues are dear in a model with hundreds of slots, so it is checked at fewer states."""
+    return max(3, min(most, most * 60**2 // len(model.slots) ** 2))
 
 
 def amplification(method: Stepper, z: ArrayLike) -> Any:
@@ -134,7 +140,8 @@ def _limit_passed(timeline: Timeline, method: Stepper, t: Array, states: Array, 
         jacobians = jacobians_along(RightHandSide(timeline.model, timeline.values_at(t)), t, states.T)
         return np.linalg.eigvals(jacobians), np.diff(t, append=timeline.times[-1])
 
-    every, dt = max(1, len(t) // SAMPLES), float(steps.max())
+    samples = sample_count(timeline.model, SAMPLES)
+    every, dt = max(1, len(t) // samples), float(steps.max())
     found = modes(t[:-1:every], states[:-1:every])
     try:
         suspect = amplifies(method, *found, steps[::every])
@@ -144,7 +151,7 @@ def _limit_passed(timeline: Timeline, method: Stepper, t: Array, states: Array, 
         return None
     # Once a run has gone wrong its states say little, so take the limit from the true solution.
     with contextlib.suppress(InputError):
-        dense = timeline.at(np.union1d(t[:-1:every], np.linspace(t[0], t[-1], 8 * SAMPLES)))
+        dense = timeline.at(np.union1d(t[:-1:every], np.linspace(t[0], t[-1], 8 * samples)))
         found = modes(dense.times, solve_adaptively(dense, states[0], 1e-8))
     return largest_step(method, *found, dt) if amplifies(method, *found, dt) else None
 
@@ -165,7 +172,7 @@ def possible(states: Array) -> bool:
 
 
 def warn_impossible(model: Model, t: Array, states: Array, dt: float | None) -> bool:
-    """Warn if a value is negative or not finite, and say so. `states` has times first, then compartments."""
+    """Warn if a value is negative or not finite, and say so. `states` has times first, then slots."""
     if possible(states):
         return False
     finite = np.isfinite(states)
@@ -174,7 +181,7 @@ def warn_impossible(model: Model, t: Array, states: Array, dt: float | None) -> 
         return False
     where = np.unravel_index(np.argmax(wrong), wrong.shape)
     value = "negative" if finite[where] else "not finite"
-    what = f"{model.compartments[where[1]]} is {value} at t = {t[where[0]]:.4g}."
+    what = f"{model.slots[where[1]]} is {value} at t = {t[where[0]]:.4g}."
     if dt is None:
         warn(f"{what} Every flow out of a compartment must stop when it is empty.", ModelWarning)
     else:

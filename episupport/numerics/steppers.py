@@ -8,7 +8,8 @@ import numpy as np
 from episupport import methods
 from episupport.errors import InputError
 from episupport.methods.kinds import Stepper
-from episupport.models.model import Model, RightHandSide
+from episupport.models.model import Model
+from episupport.models.system import RightHandSide
 from episupport.models.values import Array
 from episupport.numerics import compiled
 from episupport.numerics.stepping import Loop

@@ -131,6 +131,7 @@ def manufactured(model: Model, solution: Mapping[str, Any], diffusion: Mapping[s
     from episupport.models.symbolic import number
 
     require_model(model)
+    model.refuse_campaigns("A manufactured solution")
     given = named(solution, "solution", "compartment", model.compartments)
     diffusivities = map(number, coefficients(model, diffusion).tolist())
     x, y, t = sympy.symbols("x y t")

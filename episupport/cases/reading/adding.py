@@ -4,12 +4,12 @@ import math
 from collections import Counter, defaultdict
 from typing import Any
 
-from episupport.cases.counts import label
 from episupport.cases.reading.cells import Row
 from episupport.cases.reading.choosing import describes_a_case, names_counts
 from episupport.cases.reading.entries import says_total
 from episupport.cases.reading.layout import Sheet
 from episupport.errors import DataWarning, InputError, listing, warn
+from episupport.models.clock import label
 
 Groups = dict[Any, list[tuple[Row, float | None]]]
 """For each time, its rows and their counts."""

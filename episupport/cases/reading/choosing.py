@@ -8,67 +8,23 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from episupport.cases.counts import label
 from episupport.cases.reading import numerals
 from episupport.cases.reading.cells import SAMPLE, Row
 from episupport.cases.reading.dates import plain, words_in
 from episupport.cases.reading.layout import Sheet
 from episupport.cases.reading.times import meaning
 from episupport.errors import DataWarning, InputError, listing, unknown, warn
+from episupport.models.clock import label
 
 COUNT_WORDS = [
-    "cases",
-    "case",
-    "count",
-    "counts",
-    "n",
-    "total",
-    "new",
-    "confirmed",
-    "positive",
-    "deaths",
-    "ill",
-    "infected",
-    "incidence",
-    "value",
-    "casos",
-    "cas",
-    "casi",
-    "falle",
-    "anzahl",
-]
+    "cases", "case", "count", "counts", "n", "total", "new", "confirmed", "positive", "deaths",
+    "ill", "infected", "incidence", "value", "casos", "cas", "casi", "falle", "anzahl",
+]  # fmt: skip
 NOT_COUNTS = [
-    "id",
-    "identifier",
-    "uid",
-    "ident",
-    "code",
-    "codigo",
-    "cod",
-    "zip",
-    "postcode",
-    "fips",
-    "index",
-    "row",
-    "lat",
-    "latitude",
-    "lon",
-    "long",
-    "longitude",
-    "age",
-    "ages",
-    "edad",
-    "idade",
-    "eta",
-    "alter",
-    "возраст",
-    "年龄",
-    "年齢",
-    "나이",
-    "sex",
-    "gender",
-    "sexo",
-]
+    "id", "identifier", "uid", "ident", "code", "codigo", "cod", "zip", "postcode", "fips", "index",
+    "row", "lat", "latitude", "lon", "long", "longitude", "age", "ages", "edad", "idade", "eta",
+    "alter", "возраст", "年龄", "年齢", "나이", "sex", "gender", "sexo",
+]  # fmt: skip
 
 
 def matches(wanted: Any) -> Callable[[str], bool]:

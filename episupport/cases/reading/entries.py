@@ -12,42 +12,11 @@ from episupport.cases.reading.times import has_time
 from episupport.errors import DataWarning, InputError, listing, warn
 
 TOTALS = [
-    "total",
-    "totals",
-    "totale",
-    "totales",
-    "sum",
-    "suma",
-    "gesamt",
-    "insgesamt",
-    "subtotal",
-    "all",
-    "overall",
-    "both",
-    "todos",
-    "todas",
-    "ambos",
-    "tous",
-    "tutti",
-    "world",
-    "worldwide",
-    "global",
-    "mundo",
-    "monde",
-    "welt",
-    "national",
-    "nacional",
-    "nationwide",
-    "всего",
-    "итого",
-    "合计",
-    "总计",
-    "合計",
-    "總計",
-    "全国",
-    "합계",
-    "전국",
-]
+    "total", "totals", "totale", "totales", "sum", "suma", "gesamt", "insgesamt", "subtotal", "all",
+    "overall", "both", "todos", "todas", "ambos", "tous", "tutti", "world", "worldwide", "global",
+    "mundo", "monde", "welt", "national", "nacional", "nationwide", "всего", "итого", "合计", "总计",
+    "合計", "總計", "全国", "합계", "전국",
+]  # fmt: skip
 
 
 class Entry(NamedTuple):

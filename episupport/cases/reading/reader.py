@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from episupport.cases.counts import label, state_periods
+from episupport.cases.counts import state_periods
 from episupport.cases.reading import adding, entries, files, numerals
 from episupport.cases.reading.cells import Row, split_text, without_far_strays
 from episupport.cases.reading.choosing import chosen_rows, only_count
@@ -13,6 +13,7 @@ from episupport.cases.reading.layout import find_table
 from episupport.cases.reading.times import Conventions, read_times, spacing, time_columns
 from episupport.cases.reading.workbooks import read_workbook
 from episupport.errors import DataWarning, InputError, listing, warn
+from episupport.models.clock import label
 from episupport.models.values import whole
 
 MAX_TIMES = 10**6

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from episupport.methods.kinds import Stepper
-from episupport.models.model import Model, RightHandSide
+from episupport.models.model import Model
+from episupport.models.system import RightHandSide
+from episupport.numerics.compiled.group_loops import group_rates
 from episupport.numerics.compiled.kernels import ON_ARRAYS, ON_FLOATS, Kernel, define, fill
 from episupport.numerics.compiled.tracing import Program, trace_derivative, trace_rates, trace_step
 
@@ -71,7 +73,7 @@ def right_hand_side(plain: RightHandSide, t0: float) -> Callable[..., Any] | Non
 
 
 @lru_cache(maxsize=256)
-def _right_hand_side(model: Model) -> Callable[..., Any] | None:
+def _right_hand_side(model: Any) -> Callable[..., Any] | None:
     program = trace_derivative(model)
     return define(fill(RIGHT_HAND_SIDE, program), ON_FLOATS) if program else None
 
@@ -110,16 +112,19 @@ def _lane_loop(program: Program) -> Kernel:
 
 
 @lru_cache(maxsize=64)
-def event_loop(model: Model, build: Callable[..., Any]) -> Kernel | None:
-    """The loop that `build` makes, around a traced form of `events.plain_rates`."""
+def event_loop(model: Model, sizes: tuple[int, ...], build: Callable[..., Any]) -> Kernel | None:
+    """The loop that `build` makes, around a faster `events.plain_rates`. Each parameter holds `sizes` numbers."""
+    varies = model.depends_on_time
+    if model.groups:
+        if not (source := group_rates(model, sizes)):
+            return None
+        looped, cost = define(source, ON_ARRAYS), 2000 + 5 * len(model.channels[0])
+        return Kernel(lambda jit: build(jit(looped), varies, jit), cost * (12 if varies else 1))
     if not (program := trace_rates(model)):
         return None
     sources = {k: model.index(flow.source) for k, flow in enumerate(model.flows) if flow.source}
     empty = "; ".join(f"r{k} = r{k} if u{source} > 0 else 0.0" for k, source in sources.items())
-    rates, varies = (
-        define(fill(RATES, program).replace("EMPTY", empty or "pass"), ON_ARRAYS),
-        model.depends_on_time,
-    )
+    rates = define(fill(RATES, program).replace("EMPTY", empty or "pass"), ON_ARRAYS)
     return Kernel(
         lambda jit: build(jit(rates, inline="never" if varies else "always"), varies, jit),
         (len(program.lines) + 80) * (12 if varies else 1),

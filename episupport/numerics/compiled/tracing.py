@@ -107,6 +107,8 @@ class Traced:
 
 def _trace(model: Model, compute: Callable[..., Iterable[Any]]) -> Program | None:
     """Record compute(rates, t, u, dt), where rates(t, u) gives the model's flows, if that is only arithmetic."""
+    if model.groups:  # written out, they would take far longer to compile than NumPy takes to run
+        return None
     tape = Tape()
     values = tape.inputs("p", len(model.parameters))
     state = np.array(tape.inputs("u", len(model.compartments)), dtype=object)

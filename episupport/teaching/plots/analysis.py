@@ -15,7 +15,8 @@ from episupport.errors import InputError
 from episupport.models.model import Model, require_model
 from episupport.models.schedule import Params
 from episupport.models.values import interval, named, positive
-from episupport.teaching.plots.runs import Names, chosen, legend, maths
+from episupport.teaching.plots.labels import legend, maths
+from episupport.teaching.plots.strands import Names, chosen
 from episupport.teaching.plots.style import colour, panels
 
 
@@ -35,7 +36,10 @@ def states(result: Equilibrium | Equilibria, ax: Axes, only: Names = None) -> No
     """Equilibria in a phase plane: filled if stable, and hollow if not."""
     for point in [result] if isinstance(result, Equilibrium) else result:
         names = list(only or point.state)[:2]
-        x, y = (point.state[name] for name in named(dict.fromkeys(names), "only", "compartment", point.state))
+        x, y = (
+            np.sum(point.state[name])
+            for name in named(dict.fromkeys(names), "only", "compartment", point.state)
+        )
         face = "black" if point.stable else "white"
         ax.plot(x, y, "o", color="black", markerfacecolor=face, markersize=8, zorder=4, clip_on=False)
         ax.set(xlabel=f"{maths(names[0])} (people)", ylabel=f"{maths(names[1])} (people)")
@@ -62,10 +66,11 @@ def bifurcation_diagram(result: Continuation, ax: Axes, only: Names = None) -> N
             stretches = (branch.stable[:-1] | branch.stable[1:]) == stable
             if stretches.any():
                 shown = np.append(stretches, False) | np.append(False, stretches)
-                ax.plot(branch.values, np.where(shown, branch[name], np.nan), style, color=tint, label=label)
+                people = branch[name].reshape(len(shown), -1).sum(axis=1)
+                ax.plot(branch.values, np.where(shown, people, np.nan), style, color=tint, label=label)
                 label = None
     for kind, marker in (("transcritical", "o"), ("fold", "s"), ("hopf", "D")):
-        if points := [(p.value, p.state[name]) for p in result.bifurcations if p.kind == kind]:
+        if points := [(p.value, np.sum(p.state[name])) for p in result.bifurcations if p.kind == kind]:
             label = kind.replace("hopf", "Hopf")
             ax.plot(*np.transpose(points), marker, color="black", label=label, zorder=3)
     ax.set(xlabel=maths(result.parameter), ylabel=f"{maths(name)} at equilibrium")
@@ -122,6 +127,7 @@ def phase_plane(
     '$I$ (people)'
     """
     require_model(model)
+    model.refuse_groups("A phase plane")
     f, spans = model.rhs(params), named(ranges, "ranges", "compartment", model.compartments)
     others = [name for name in model.compartments if name not in spans]
     if len(spans) != 2 or len(others) > 1 or (others and population is None):

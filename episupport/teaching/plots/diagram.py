@@ -16,6 +16,8 @@ from episupport.teaching.plots.style import colour
 
 # Lengths are in inches, and the figure is sized to match, so labels fit the gaps left for them.
 HALF, ROW, STUB, FONT = 0.25, 1.75, 0.42, 11
+WIDEST, MAX_ARROWS = 4.5, 30
+ARROW = {"arrowstyle": "-|>", "mutation_scale": 13, "color": "#333333"}
 Point = tuple[float, float]
 Ends = tuple[str | None, str | None]
 
@@ -25,8 +27,19 @@ def _maths(code: str) -> str:
 
 
 def _extent(code: str) -> tuple[float, float]:
+    if not code:
+        return 0.0, 0.0
     box = TextPath((0, 0), _maths(code), size=FONT).get_extents()
     return box.width / 72, box.height / 72
+
+
+def _legible(labels: dict[Ends, str]) -> dict[Ends, str]:
+    """A rate too long to read is left to the model's equations. So are all, in a very large model."""
+    crowded = len(labels) > MAX_ARROWS
+    return {
+        ends: "" if crowded else r"\cdots" if _extent(code)[0] > WIDEST else code
+        for ends, code in labels.items()
+    }
 
 
 def _cells(model: Model, labels: dict[Ends, str]) -> dict[str, tuple[int, int]]:
@@ -69,22 +82,26 @@ def _route(
 def draw_model(model: Model, ax: Axes, resize: bool) -> None:
     rates: dict[Ends, list[str]] = defaultdict(list)
     for flow in model.flows:
-        rates[flow.source, flow.target].append(latex.formula(flow.written))
-    labels = {ends: " + ".join(terms) for ends, terms in rates.items()}
+        when = rf"\;{latex.times(flow.campaign)}" if flow.campaign else ""
+        rates[flow.source, flow.target].append(latex.formula(flow.written) + when)
+    labels = _legible({ends: " + ".join(terms) for ends, terms in rates.items()})
+    sudden = set(labels) - {(flow.source, flow.target) for flow in model.flows if not flow.campaign}
+    loops = {str(ends[0]): labels.pop(ends) for ends in list(labels) if ends[0] == ends[1]}
     cells = _cells(model, labels)
     gaps = [0.75] * (1 + max(k for _, k in cells.values()))
     for (source, target), code in labels.items():
         column = cells[source or str(target)][1]
         if source and (not target or cells[target][1] == column + 1):
             gaps[column] = max(gaps[column], _extent(code)[0] + 0.3)
-    place = {name: (sum(gaps[:k]) + 2 * HALF * k, -ROW * row) for name, (row, k) in cells.items()}
+    height = ROW if any(labels.values()) or not labels else 2 * HALF + STUB + 0.1
+    place = {name: (sum(gaps[:k]) + 2 * HALF * k, -height * row) for name, (row, k) in cells.items()}
     corners: list[Point] = []
 
     def write(code: str, at: Point, side: Point) -> None:
         w, h = _extent(code)
         clear = abs(side[0]) * w / 2 + abs(side[1]) * h / 2 + 0.07
         x, y = at[0] + side[0] * clear, at[1] + side[1] * clear
-        ax.text(x, y, _maths(code), ha="center", va="center", size=FONT)
+        ax.text(x, y, code and _maths(code), ha="center", va="center", size=FONT)
         corners.extend([(x - w / 2, y - h / 2), (x + w / 2, y + h / 2)])
 
     boxes: dict[str | None, Any] = {None: None}
@@ -114,11 +131,23 @@ def draw_model(model: Model, ax: Axes, resize: bool) -> None:
             outside = (inside[0] + side[0] * (HALF + STUB), inside[1] + side[1] * (HALF + STUB))
             a, b = (inside, outside) if source else (outside, inside)
             write(code, outside, side)
-        look = {"arrowstyle": "-|>", "mutation_scale": 13, "color": "#333333"}
+        look = {**ARROW, "linestyle": "--" if (source, target) in sudden else "-"}
         curve = f"arc3,rad={2 * bulge / math.dist(a, b)}"
         ax.add_patch(
             FancyArrowPatch(a, b, patchA=boxes[source], patchB=boxes[target], connectionstyle=curve, **look)
         )
+
+    for name, code in loops.items():  # between groups
+        x, y = place[name]
+        look = {
+            **ARROW,
+            "linestyle": "--" if (name, name) in sudden else "-",
+            "connectionstyle": "arc3,rad=-1.9",
+        }
+        ax.add_patch(
+            FancyArrowPatch((x - 0.15, y + HALF), (x + 0.15, y + HALF), shrinkA=0, shrinkB=0, **look)
+        )
+        write(code, (x, y + HALF + 0.3), (0, 1))
 
     xs, ys = zip(*corners, strict=True)
     ax.set(xlim=(min(xs) - 0.15, max(xs) + 0.15), ylim=(min(ys) - 0.15, max(ys) + 0.15), aspect="equal")

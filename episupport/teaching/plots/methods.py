@@ -11,7 +11,7 @@ from episupport.numerics.parareal import Parareal
 from episupport.numerics.stability import amplification
 from episupport.numerics.steppers import require_stepper
 from episupport.numerics.verification import Convergence
-from episupport.teaching.plots.runs import legend
+from episupport.teaching.plots.labels import legend
 from episupport.teaching.plots.style import SPARE, panels
 
 

@@ -8,14 +8,17 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 
 from episupport.errors import InputError
+from episupport.models.clock import is_date, label
 from episupport.models.values import finite
 from episupport.numerics.pde import SpatialSolution
-from episupport.teaching.plots.runs import Names, chosen, legend, line_style, maths
+from episupport.teaching.plots.labels import legend, maths, time_axis
+from episupport.teaching.plots.strands import Names, chosen, moments, quantity, strands
 from episupport.teaching.plots.style import colour
 
 
 def _moment(run: SpatialSolution, time: float | None) -> int:
     """The stored time nearest to `time`, or the last."""
+    time = run._clock.time(time) if run.dates is not None and is_date(time) else time
     if time is not None and not run.t[0] <= finite(time, "time") <= run.t[-1]:
         raise InputError(f"time must be within the run, from {run.t[0]:g} to {run.t[-1]:g}.")
     return -1 if time is None else int(np.abs(run.t - time).argmin())
@@ -37,21 +40,24 @@ def shades(
     names = chosen(run.model, only or run.model.infected[-1:] or run.model.compartments[:1])
     if len(names) != 1:
         raise InputError("This picture shows one compartment, as in only='I'.")
-    values, grid, suffix = run[names[0]], run.grid, f" ({length})" if length else ""
+    ((values, _),), grid, suffix = strands(run, names, False, {}), run.grid, f" ({length})" if length else ""
     tints = LinearSegmentedColormap.from_list(
         "", [(0, "white"), (0.7, colour(names[0], run.model.compartments)), (1, "#2a1200")]
     )
     look: dict[str, Any] = {"cmap": tints, "norm": Normalize(0, _largest(values))}
     if len(grid.shape) == 1:
-        ax.pcolormesh(grid.x, run.t, values, shading="nearest", rasterized=True, **look)
-        ax.set(xlim=(grid.lower[0], grid.upper[0]), ylim=(run.t[0], run.t[-1]), ylabel=f"time ({unit})")
+        t = moments(run)
+        ax.pcolormesh(grid.x, t, values, shading="nearest", rasterized=True, **look)
+        ax.set(xlim=(grid.lower[0], grid.upper[0]), ylim=(t[0], t[-1]))
+        ax.set_ylabel(f"time ({unit})" if run.dates is None else "date")
     else:
         (left, bottom), (right, top), (dx, dy) = grid.lower, grid.upper, grid.spacing
         extent = (left - dx / 2, right + dx / 2, bottom - dy / 2, top + dy / 2)
         ax.imshow(
             values[_moment(run, time)].T, origin="lower", extent=extent, interpolation="nearest", **look
         )
-        ax.set(ylabel=f"$y${suffix}", title=f"$t$ = {run.t[_moment(run, time)]:.4g} {unit}")
+        when = moments(run)[_moment(run, time)]
+        ax.set(ylabel=f"$y${suffix}", title=f"$t$ = {when:.4g} {unit}" if run.dates is None else label(when))
     ax.set_xlabel(f"$x${suffix}")
     ax.grid(False)
     bar = ax.inset_axes((1.03, 0, 0.04, 1))
@@ -65,24 +71,28 @@ def profiles(
     only: Names = None,
     time: float | None = None,
     length: str = "",
+    groups: Any = None,
     **style: Any,
 ) -> None:
     """Compartments against x at one time, on axes that hold the whole run."""
     if len(run.grid.shape) != 1:
         raise InputError("Profiles need a grid on an interval. On a rectangle, plot the map with time=.")
-    names, k = chosen(run.model, only), _moment(run, time)
-    for name in names:
-        ax.plot(run.grid.x, run[name][k], **line_style(run.model, name, style))
+    lines, k = strands(run, only, groups, style), _moment(run, time)
+    for values, look in lines:
+        ax.plot(run.grid.x, values[k], **look)
     ax.locator_params(axis="x", nbins=6)
-    top = max(_largest(run[name]) for name in names)
+    top = max(_largest(values) for values, _ in lines)
     ax.set(xlabel=f"$x$ ({length})" if length else "$x$", ylabel="density", ylim=(-0.03 * top, 1.05 * top))
     legend(ax)
 
 
-def totals(run: SpatialSolution, ax: Axes, only: Names = None, unit: str = "days", **style: Any) -> None:
-    for name in chosen(run.model, only):
-        ax.plot(run.t, run.total(name), **line_style(run.model, name, style))
-    ax.set(xlabel=f"time ({unit})", ylabel="people in all")
+def totals(
+    run: SpatialSolution, ax: Axes, only: Names = None, unit: str = "days", groups: Any = None, **style: Any
+) -> None:
+    for values, look in strands(run, only, groups, style):
+        ax.plot(moments(run), run.grid.integrate(values), **look)
+    time_axis(ax, moments(run), f"time ({unit})")
+    ax.set_ylabel(quantity(run, only, "people in all"))
     legend(ax)
 
 
