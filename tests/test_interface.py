@@ -21,11 +21,13 @@ from episupport.teaching.plots.dispatch import PICTURES
 
 # Chapter 10 and the assignments import these from their modules.
 INNER = [iterates, personal.numbers, personal.uniforms]
-WHOLE = [epi.Grid, epi.Schedule, *PICTURES, Bifurcation, Branch, NextGeneration, Routh, Bootstrap]
+WHOLE = [epi.Grid, *PICTURES, Bifurcation, Branch, NextGeneration, Routh, Bootstrap]
 WHOLE += [Manufactured, Peak, FinalSize, Verdict]
 # The other members of these classes are for the package's own use.
 IN_PART = {
-    epi.Model: "text infected compartments parameters flows stoichiometry state counting rhs equations jacobian latex",
+    epi.Model: "text infected groups compartments parameters flows stoichiometry state counting rhs equations "
+    "jacobian latex",
+    epi.Schedule: "times values repeat between",
     Flow: "source target name text",
     RightHandSide: "jacobian",
     Propagator: "state",

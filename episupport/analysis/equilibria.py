@@ -176,7 +176,7 @@ def conserved_totals(model: Model, laws: Array, population: Population) -> Array
 
 
 def classify(f: RightHandSide, u: Array, laws: Array, family: int = 0, zero: float = ZERO) -> Equilibrium:
-    modes, scales = free_eigenvalues(f.jacobian(0, u), laws)
+    modes, scales = free_eigenvalues(f, u, laws)
     real, imaginary = (np.where(np.abs(part) > zero * scales, part, 0) for part in (modes.real, modes.imag))
     modes = real + 1j * imaginary
     neutral = np.flatnonzero(modes == 0)[:family]

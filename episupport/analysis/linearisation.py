@@ -10,6 +10,9 @@ from episupport.analysis.roles import Roles, no_one_state
 from episupport.models import symbolic
 from episupport.models.model import Model
 
+LONG = 24
+"""Operations in a matrix, beyond which its eigenvalue is not multiplied out."""
+
 
 def linearise(model: Model, roles: Roles, given: Mapping[str, float]) -> tuple[Any, Any, Any]:
     """The state, F and V. Compartments that the model leaves undetermined stay as symbols."""
@@ -44,11 +47,30 @@ def _disease_free(model: Model, slopes: Any, roles: Roles, given: Mapping[str, f
     raise no_one_state(several=False)
 
 
+def _unexpanded(K: Any) -> Any:
+    """The largest eigenvalue of a long matrix of rank 1 or 2, as two groups give, in terms of its entries.
+
+    Multiplied out it would fill pages. The rank is that at one point, in fractions with no relation between them.
+    """
+    if K.rows == 1 or K.trace() == 0 or sum(map(sympy.count_ops, K)) <= LONG:
+        return None
+    symbols = sorted(K.free_symbols, key=str)
+    point = K.xreplace({s: sympy.Rational(sympy.prime(k + 200), 7919) for k, s in enumerate(symbols)})
+    if (rank := point.rank() if all(entry.is_Rational for entry in point) else 3) != 2:
+        return K.trace() if rank == 1 else None
+    if K.rows == 2:
+        return (K.trace() + sympy.sqrt((K[0, 0] - K[1, 1]) ** 2 + 4 * K[0, 1] * K[1, 0])) / 2
+    return (K.trace() + sympy.sqrt(2 * (K * K).trace() - K.trace() ** 2)) / 2
+
+
 def spectral_radius(matrix: Any) -> Any:
     """The largest eigenvalue of a non-negative matrix, where it is at worst a root of a quadratic in some power."""
     matrix, back = algebra.as_positive(matrix)
     radii = []
     for block in matrix.strongly_connected_components():
+        if (root := _unexpanded(matrix[block, block])) is not None:
+            radii.append(root.xreplace(back))
+            continue
         polynomial = matrix[block, block].charpoly(sympy.Dummy())
         terms = {
             len(block) - k: c for (k,), c in polynomial.terms() if sympy.factor(c) != 0 and k < len(block)

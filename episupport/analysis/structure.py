@@ -107,8 +107,22 @@ def conservation_laws(model: Model, values: Any, among: Any = slice(None)) -> Ar
     Sampling f finds the totals that balanced births and deaths conserve, which the arrows alone do not show.
     Only the slots in `among` take part.
     """
-    from scipy.linalg import null_space
+    laws, ignored, (flows, sources, targets) = np.eye(len(model.slots))[among], set[int](), model.channels
+    while True:
+        changes = laws @ _sampled_slopes(model, values, ignored)
+        _, sizes, directions = np.linalg.svd(np.linalg.qr(changes.T, "r"))
+        laws = _echelon(directions[np.sum(sizes > 1e-12 * np.sqrt(changes.shape[1])) :] @ laws)
+        # A flow that changes none of these totals may be fast enough to hide one that does. Look again without it.
+        weights = np.hstack([laws, np.zeros((len(laws), 1))])
+        crossing = set(flows[(weights[:, sources] != weights[:, targets]).any(axis=0)].tolist())
+        inside = set(range(len(model.flows))) - crossing
+        if not crossing or inside <= ignored:
+            return laws
+        ignored |= inside
 
+
+def _sampled_slopes(model: Model, values: Any, ignored: set[int]) -> Array:
+    """f at random states, without the flows in `ignored`. Each column is in units of its largest flow."""
     n, rng = len(model.slots), np.random.default_rng(2)
     half = min(12 * n, 200 + 2 * n)
     states = rng.uniform(0.1, 1, (n, 2 * half)) * 10.0 ** rng.integers(-3, 7, 2 * half)
@@ -119,14 +133,15 @@ def conservation_laws(model: Model, values: Any, among: Any = slice(None)) -> Ar
     samples = []
     with np.errstate(all="ignore"):
         for batch in model.batches(2 * half):
-            part = states[:, batch]
-            rates = model.rates(0.0, part, values)
-            largest = np.max(model.exchange([abs(rate) for rate in rates], part.shape[1:]), axis=(0, 1))
-            samples.append(model.layout.join(model.balance(rates), part.shape[1:]) / (largest + 1e-300))
-    slopes = np.hstack(samples)[among]
-    found = null_space(np.linalg.qr(slopes[:, np.isfinite(slopes).all(axis=0)].T, "r"), rcond=1e-12).T
-    laws = np.zeros((len(found), n))
-    laws[:, among] = found
+            points = states[:, batch]
+            rates = [0.0 if k in ignored else rate for k, rate in enumerate(model.rates(0.0, points, values))]
+            largest = np.max(model.exchange([abs(rate) for rate in rates], points.shape[1:]), axis=(0, 1))
+            samples.append(model.layout.join(model.balance(rates), points.shape[1:]) / (largest + 1e-300))
+    slopes = np.hstack(samples)
+    return slopes[:, np.isfinite(slopes).all(axis=0)]
+
+
+def _echelon(laws: Array) -> Array:
     for row in range(len(laws)):
         column = np.argmax(np.abs(laws[row:]).max(axis=0) > 1e-6)
         pivot = row + int(np.argmax(np.abs(laws[row:, column])))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from episupport.errors import InputError, listing, unknown
 from episupport.models import latex, ranks
 from episupport.models.expressions import Expression
 from episupport.models.groups import Groups, Layout
-from episupport.models.parser import parse, parse_formula
+from episupport.models.parser import Flow, parse, parse_formula
 from episupport.models.schedule import Fitted, Params, Schedule
 from episupport.models.system import RightHandSide, System
 from episupport.models.values import Array, named
@@ -49,6 +49,7 @@ class Model(System):
     text: str
     infected: tuple[str, ...]
     groups: tuple[Any, ...]
+    flows: tuple[Flow, ...] = field(compare=False)
 
     def __init__(self, text: str, infected: Iterable[str] | None = None, groups: Any = None) -> None:
         layout = Layout() if groups is None else Groups(groups)

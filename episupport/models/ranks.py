@@ -41,7 +41,13 @@ def rank(expression: Expression, ranks: Ranks, in_product: bool = False) -> int:
 
 
 def _matrices(expression: Expression, ranks: Ranks) -> str:
-    return listing(name for name in expression.names if ranks[name] == MATRIX)
+    """The names that make a part of this expression a matrix, with no @ to apply them."""
+
+    def loose(part: Expression) -> list[str]:
+        inner = [name for arg in part.args if rank(arg, ranks) == MATRIX for name in loose(arg)]
+        return inner if part.args else [part.name]
+
+    return listing(dict.fromkeys(loose(expression)))
 
 
 def _misplaced(expression: Expression, ranks: Ranks, where: str) -> InputError:

@@ -43,7 +43,7 @@ class SpatialSolution(Run):
         """A pandas table with a row for each time and node."""
         return self._frame({}, {name: getattr(self.grid, name) for name in self.grid.coordinates()})
 
-    def _fields(self) -> dict[str, Array]:
+    def _varying(self) -> dict[str, Array]:
         return {name: profile[None] for name, profile in self._profiles.items()}
 
     def _table(self) -> Table:

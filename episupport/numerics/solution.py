@@ -50,12 +50,12 @@ class Run(Tabular):
         lead, nodes = self.u.shape[:axis], self.u.shape[axis + 1 + bool(model.groups) :]
         states = np.moveaxis(self.u.reshape(*lead, -1, *nodes), axis, 0).astype(float)
         t = self.t.reshape(-1, *[1] * len(nodes))
-        reading = Reading(model, formula, self._params, shared=self._fields())
+        reading = Reading(model, formula, self._params, shared=self._varying())
         with np.errstate(all="ignore"):
-            values = reading(self._params, t, states, self._fields())
+            values = reading(self._params, t, states, self._varying())
         return np.moveaxis(values, 0, axis) if reading.by_group else values[0]
 
-    def _fields(self) -> dict[str, Array]:
+    def _varying(self) -> dict[str, Array]:
         """The parameters that vary with place, as a `Reading` takes them."""
         return {}
 

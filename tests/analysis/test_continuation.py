@@ -107,6 +107,5 @@ def test_equal_diffusion_changes_nothing_and_a_moving_state_is_refused():
 
 def test_one_very_fast_rate_does_not_misplace_a_bifurcation():
     params = {**epi.sars.params(), "alpha": 1e9, "l": 0}
-    with pytest.warns(epi.ConvergenceWarning, match="round-off"):
-        result = epi.continuation(epi.models.SEIJR, params, "q", (0, 1))
+    result = epi.continuation(epi.models.SEIJR, params, "q", (0, 1))
     assert found(result) == [("transcritical", (params["kappa"] + params["mu"]) / params["beta"])]

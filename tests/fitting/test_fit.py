@@ -32,7 +32,9 @@ def test_uneven_missing_and_unsorted_counts():
     assert fit(holes[::-1], observe="S -> I").params == pytest.approx(TRUTH, rel=1e-6)
     assert fit(holes.dropna(), observe="S -> I", period=1).params == pytest.approx(TRUTH, rel=1e-6)
     lumped = NEW.cumsum().loc[[2, 3, 7, 12, 13, 20, 30]]
-    assert fit(lumped - lumped.shift(fill_value=0), observe="S -> I").params == pytest.approx(TRUTH, rel=1e-6)
+    with pytest.warns(epi.DataWarning, match="counts at 7, 12, 20, 30 follow absent rows.*period=1"):
+        best = fit(lumped - lumped.shift(fill_value=0), observe="S -> I")
+    assert best.params == pytest.approx(TRUTH, rel=1e-6)
 
 
 @pytest.mark.parametrize("t0", ["2020-02-29", pd.Timestamp("2020-02-29"), -1, None])
@@ -114,7 +116,7 @@ def test_suspicious_counts_are_named():
         ({"cases": [1, 2, 3]}, "pandas Series"),
         ({"cases": pd.Series([1, 2], ["a", "b"])}, "numbers or dates"),
         ({"cases": pd.Series(["1", "many"])}, "must be numbers"),
-        ({"cases": pd.Series([1, 2, 3], [1, 1, 2])}, "several counts for these times: 1"),
+        ({"cases": pd.DataFrame({"a": ILL, "b": ILL})}, "columns a, b"),
         ({"cases": ILL[:1]}, "1 counts cannot determine 2"),
         ({"observe": "i"}, "Did you mean 'I'"),
         ({"observe": "S -> R"}, "no flow"),

@@ -52,7 +52,7 @@ def test_every_name_is_ordinary(name):
         ("S -> I : S.real", 11, "found '.'"),
         ("S -> I : __import__('os')", 10, "not a function"),
         ("import os", 8, "expected a flow"),
-        ("S -> I : S[0]", 11, "found '\\['"),
+        ("S -> I : S[0]", 11, "square brackets is for a model with groups"),
         ("S -> I : beta S", 15, "needs its \\*"),
         ("S -> I : 2S", 11, "needs its \\*"),
         ("S -> I : (S", 12, "expected '\\)'"),
