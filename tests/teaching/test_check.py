@@ -53,3 +53,13 @@ def test_a_models_text_is_not_taken_for_the_model():
 
 def test_the_checks_own_working_gives_no_warning():
     assert epi.check("15.2", 1 / 128)  # it tries Euler steps that are far too long
+
+
+@pytest.mark.parametrize(
+    "answer", [(0.112, 0.014), [0.1117, 0.0138], [[0.1117], [0.0138]], [[0.1117, 0.0138]]]
+)
+def test_an_answer_may_be_a_list_a_row_or_a_column_or_typed_as_it_was_printed(answer):
+    assert (
+        epi.check("17.2", answer).correct
+        and not epi.check("17.2", answer[::-1] if len(answer) > 1 else [0.11, 0.01]).correct
+    )

@@ -95,6 +95,31 @@ def test_a_moved_slider_shows_what_a_new_one_would(fixed_axes):
     assert np.array_equal(pixels(moved), pixels(make(2)))
 
 
+@pytest.mark.parametrize(
+    "extra",
+    [
+        lambda ax, k: ax.figure.colorbar(ax.imshow([[0, k]]), ax=ax),
+        lambda ax, k: ax.twinx().plot([0, k * k]),
+        lambda ax, k: ax.set_xticks([0, 1], ["a" * k, "b"]),
+        lambda ax, k: k > 4 and ax.set_title("large", loc="left"),
+        lambda ax, k: k > 4 and ax.figure.suptitle("large"),
+    ],
+    ids=["colour bar", "twin axes", "tick labels", "title", "figure title"],
+)
+def test_a_slider_leaves_nothing_stale(extra):
+    def make(default):
+        def draw(ax, k=default):
+            ax.set(xlim=(0, 1), ylim=(0, 1))
+            extra(ax, k)
+
+        return epi.slider(draw, "A picture.", k=(1, 9, 1))
+
+    moved = make(9)
+    moved.controls["k"].value = 5
+    moved.controls["k"].value = 2
+    assert np.array_equal(pixels(moved), pixels(make(2)))
+
+
 def test_a_slider_is_one_bundle_with_a_picture_and_a_description():
     data, metadata = epi.slider(lambda ax, k=1: ax.plot([0, k]), "A line.", k=[1, 2])._repr_mimebundle_()
     assert set(data) == {"application/vnd.jupyter.widget-view+json", "image/png", "text/plain"}

@@ -87,3 +87,39 @@ def test_the_lab_hands_out_the_chapters_and_no_assignment_solutions(tmp_path):
     hand_out(tmp_path)
     assert (tmp_path / cli.FIRST_CHAPTER).is_file()
     assert with_solutions(NOTEBOOKS) and not with_solutions(tmp_path)
+
+
+def saved_by_lab(notebook):
+    cells = [
+        {**cell, "source": "".join(cell["source"]), "metadata": {**cell["metadata"], "trusted": True}}
+        for cell in notebook["cells"]
+    ]
+    return {
+        **notebook,
+        "cells": cells,
+        "metadata": {**notebook["metadata"], "language_info": {"version": "3.13.1"}},
+    }
+
+
+@pytest.mark.parametrize("with_fingerprints", [True, False])
+def test_a_chapter_that_was_only_opened_is_updated_and_one_that_was_used_is_not(
+    book, tmp_path, monkeypatch, with_fingerprints
+):
+    work, first = tmp_path / "mine", json.loads((NOTEBOOKS / "02_sir.ipynb").read_bytes())
+    for path in book.iterdir():
+        path.write_text(json.dumps(first))
+    hand_out(work, book)
+    if not with_fingerprints:  # as the first release wrote its record
+        record = json.loads((work / RECORD).read_text())
+        (tmp_path / "known.json").write_text(json.dumps(record.pop("fingerprints")))
+        monkeypatch.setattr("episupport.teaching.workbook.FIRST_RELEASE", tmp_path / "known.json")
+        (work / RECORD).write_text(json.dumps(record))
+    opened, edited, run = (saved_by_lab(first) for _ in range(3))
+    edited["cells"][0]["source"] += " "
+    next(cell for cell in run["cells"] if cell.get("outputs"))["outputs"] = [
+        {"output_type": "stream", "text": "mine"}
+    ]
+    for name, notebook in zip("abc", (opened, edited, run), strict=True):
+        (work / f"{name}.ipynb").write_text(json.dumps(notebook, indent=1))
+        (book / f"{name}.ipynb").write_text("second edition")
+    assert hand_out(work, book) == ["b.ipynb", "c.ipynb"] and contents(work)["a"] == "second edition"
