@@ -80,7 +80,7 @@ def optimise(
 def _descend(problem: Problem, misses: Predict, x: Array, penalty: Penalty) -> tuple[Array, bool]:
     from scipy.optimize import least_squares, leastsq
 
-    origin, seen = np.clip(x, problem.unknowns.lower, problem.unknowns.upper), {}
+    origin, seen = np.clip(x, problem.unknowns.lower, problem.unknowns.upper), dict[bytes, Array]()
 
     def place(move: Array) -> Array:
         return np.minimum(np.maximum(origin + move, problem.unknowns.lower), problem.unknowns.upper)
@@ -96,18 +96,31 @@ def _descend(problem: Problem, misses: Predict, x: Array, penalty: Penalty) -> t
         steps = np.where(origin + move + DIFFERENCE > problem.unknowns.upper, -DIFFERENCE, DIFFERENCE)
         return np.transpose([(residuals(move + step) - centre) / step.sum() for step in np.diag(steps)])
 
+    def blocked(move: Array) -> bool:
+        """Whether the way on is still downhill, and was barred by values for which the model cannot be solved."""
+        if not any(trial[0] == FAILED_RESIDUAL for trial in seen.values()):
+            return False
+        z, limits, misfit = place(move), problem.unknowns, residuals(move)
+        slopes = jacobian(move)[:, (z - limits.lower > 1e-4) & (limits.upper - z > 1e-4)]
+        if not np.all(np.abs(slopes) < FAILED_RESIDUAL):
+            return True
+        step = np.linalg.lstsq(slopes, misfit, rcond=1e-5)[0]
+        return bool(
+            np.abs(step).max(initial=0) > 1e-4 and np.sum((slopes @ step) ** 2) > 0.01 * misfit @ misfit
+        )
+
     # Starting from a move of zero makes the first trust region one factor of e wide.
     still, tolerances = np.zeros(len(x)), {"xtol": 1e-8, "ftol": 1e-11}
     # MINPACK is quicker, but knows no bounds.
     if problem.unknowns.lower.max() == -MAX_LOG_RATIO and problem.unknowns.upper.min() == MAX_LOG_RATIO:
         options = {"diag": still + 1, "factor": 1, "maxfev": MAX_ITERATIONS, **tolerances}
         move, *_, status = leastsq(residuals, still, Dfun=jacobian, full_output=True, **options)
-        return place(move), status != 5
+        return place(move), status != 5 and not blocked(move)
     bounds = problem.unknowns.lower - origin, problem.unknowns.upper - origin
     result = least_squares(
         residuals, still, jacobian, bounds, gtol=None, max_nfev=MAX_ITERATIONS, **tolerances
     )
-    return place(result.x), bool(result.status > 0)
+    return place(result.x), bool(result.status > 0) and not blocked(result.x)
 
 
 def sensitivities(problem: Problem, y: Array, best: Optimum) -> Array:

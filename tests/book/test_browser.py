@@ -1,5 +1,8 @@
 from lab import browser_page, command, lab_server, wait_for_kernel
 
+from episupport.paths import NOTEBOOKS
+from episupport.teaching.workbook import fingerprint
+
 SCROLL_TO_SLIDER = """() => {
     const notebook = window.jupyterapp.shell.currentWidget.content;
     const index = notebook.widgets.findIndex(cell => cell.model.sharedModel.source.includes("epi.slider("));
@@ -34,3 +37,15 @@ def test_a_slider_moves_the_picture_in_jupyterlab(tmp_path):
         page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=source)
         page.get_by_text("1.50", exact=True).wait_for()
         assert picture.screenshot() != before
+
+
+def test_a_chapter_that_lab_has_only_opened_and_saved_still_counts_as_untouched(tmp_path):
+    with browser_page() as page, lab_server(tmp_path) as (address, token):
+        page.goto(f"{address}/?token={token}")
+        wait_for_kernel(page)
+        page.evaluate(SCROLL_TO_SLIDER)
+        page.evaluate("window.jupyterapp.shell.currentWidget.context.save()")
+    saved, original = (
+        (folder / "00_start_here.ipynb").read_bytes() for folder in (tmp_path / "work", NOTEBOOKS)
+    )
+    assert saved != original and fingerprint(saved) == fingerprint(original)

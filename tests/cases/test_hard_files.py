@@ -45,6 +45,11 @@ def test_identifiers_and_ages_are_never_summed(read, text, column):
         read(text, column, total=True)
 
 
+def test_identifiers_are_never_taken_for_the_times_of_a_line_list(read):
+    with pytest.raises(epi.InputError, match="No column is clearly the time"):
+        read("id,age\n1,34\n2,7\n3,61\n", tally=True)
+
+
 @pytest.mark.parametrize("name", ["Total", "World", "Ruritania"])
 def test_a_total_is_not_added_to_its_parts(read, name):
     with pytest.warns(epi.DataWarning, match=name):

@@ -87,6 +87,13 @@ def test_the_day_of_a_sharp_change(guess):
     assert best.params == approx(truth, rel=1e-5)
 
 
+def test_a_search_that_is_stopped_short_does_not_call_itself_converged():
+    model = epi.Model("S -> V : doses at 1")
+    with pytest.warns(epi.FitWarning) as caught:
+        best = fit({1: 150, 2: 151, 3: 149}, "V", model, start={"S": 100}, guess={"doses": 10}, starts=1)
+    assert not best.converged and "did not converge" in str(caught[0].message)
+
+
 def test_a_reporting_fraction():
     best = fit(0.3 * NEW, "rho * (S -> I)", guess={"beta": 0.4, "rho": 0.5}, fixed={"gamma": 0.2})
     assert best.params == approx({**TRUTH, "rho": 0.3}) and epi.r0(SIR, best.params) == approx(1.5)

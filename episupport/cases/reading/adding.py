@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from episupport.cases.reading.cells import Row
-from episupport.cases.reading.choosing import describes_a_case, names_counts
+from episupport.cases.reading.choosing import describes_a_case, names_counts, or_tally
 from episupport.cases.reading.entries import says_total
 from episupport.cases.reading.layout import Sheet
 from episupport.errors import DataWarning, InputError, listing, warn
@@ -24,13 +24,12 @@ def several_rows(table: Sheet, moment: Any, rows: list[Row], used: list[int]) ->
     if not telling:
         return InputError(
             f"{message}, and no other column tells them apart. Remove the repeats, or give total=True to add "
-            "them, or tally=True if each row is one case."
+            f"them{or_tally(table)}."
         )
     example = next((row.cells[telling[0]] for row in rows if row.cells[telling[0]]), "")
     return InputError(
         f"{message}, which differ in {listing(map(table.key, telling))}. Choose some, as in "
-        f"where={{{table.key(telling[0])}: {example!r}}}, or give total=True to add them, or tally=True if each row "
-        "is one case."
+        f"where={{{table.key(telling[0])}: {example!r}}}, or give total=True to add them{or_tally(table)}."
     )
 
 

@@ -122,6 +122,13 @@ def _is_a_time(table: Sheet, k: int) -> bool:
     return abs(usual) <= 7 and sum(step * usual > 0 for step in steps) >= 0.8 * len(steps)
 
 
+def or_tally(table: Sheet) -> str:
+    """The end of an error's cure, for a table that may be a line list."""
+    pairs = zip(table.header, table.kinds, strict=True)
+    has_counts = any(held == "number" and names_counts(name) for name, held in pairs)
+    return "" if has_counts else ", or tally=True if each row is one case"
+
+
 def only_count(table: Sheet, taken: list[int]) -> int:
     numeric = [k for k, held in enumerate(table.kinds) if held == "number" and k not in taken]
     possible = [k for k in numeric if not describes_a_case(table.header[k])]
@@ -134,8 +141,6 @@ def only_count(table: Sheet, taken: list[int]) -> int:
     if len(likely or possible) != 1:
         problem = "Several columns could hold" if possible else "No column clearly holds"
         choices = likely or numeric or range(len(table.header))
-        raise InputError(
-            f"{problem} the counts. Give column=, one of {listing(map(table.key, choices), most=40)}; or "
-            "tally=True if each row is one case."
-        )
+        keys = listing(map(table.key, choices), most=40)
+        raise InputError(f"{problem} the counts. Give column=, one of {keys}{or_tally(table)}.")
     return (likely or possible)[0]

@@ -73,6 +73,7 @@ def time_columns(sheet: Sheet, time: Any, taken: list[int], values: int) -> list
         candidates = named or dated
     if (
         not candidates
+        and values > 1  # in a line list, two bare columns of numbers are no times and counts
         and numeric
         and len(numeric) + len(taken) == 2
         and (sheet.header[numeric[0]] or not any(sheet.header))

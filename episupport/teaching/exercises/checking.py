@@ -43,6 +43,13 @@ class Answer:
             return True
         if self.probe or not self.rtol or not (largest := np.abs(right).max()):
             return False
+        # Rounding is no excuse where it gives one of the known mistakes.
+        others = [np.squeeze(v) for v in (self.value, *self.mistakes.values()) if v is not value]
+        if any(
+            np.shape(other) == right.shape and np.allclose(numbers, other, self.rtol, self.atol)
+            for other in others
+        ):
+            return False
         three_digits = 2 - math.floor(math.log10(largest))
         return any(np.allclose(numbers, np.round(right, three_digits + k), 1e-12, 0) for k in range(6))
 

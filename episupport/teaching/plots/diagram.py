@@ -5,18 +5,20 @@ import math
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.textpath import TextPath
 
+from episupport.analysis.structure import downstream
 from episupport.models import latex
 from episupport.models.model import Model
 from episupport.teaching.plots.style import colour
 
 # Lengths are in inches, and the figure is sized to match, so labels fit the gaps left for them.
 HALF, ROW, STUB, FONT = 0.25, 1.75, 0.42, 11
-WIDEST, MAX_ARROWS = 4.5, 30
+WIDEST, MAX_ARROWS = 3.2, 30
 ARROW = {"arrowstyle": "-|>", "mutation_scale": 13, "color": "#333333"}
 Point = tuple[float, float]
 Ends = tuple[str | None, str | None]
@@ -47,7 +49,13 @@ def _cells(model: Model, labels: dict[Ends, str]) -> dict[str, tuple[int, int]]:
     left = list(model.compartments)
     cells: dict[str, tuple[int, int]] = {}
     while left:
-        chain = [left.pop(0)]
+        entered = {target for source, target in labels if source in left}
+        # A chain starts at its head, wherever the text names that.
+        heads = [
+            name for name in left if name not in entered and left[0] in downstream(model.flows, [name], cells)
+        ]
+        chain = [(heads or left)[0]]
+        left.remove(chain[0])
         while following := [name for name in left if (chain[-1], name) in labels]:
             chain.append(following[0])
             left.remove(following[0])
@@ -93,7 +101,9 @@ def draw_model(model: Model, ax: Axes, resize: bool) -> None:
         column = cells[source or str(target)][1]
         if source and (not target or cells[target][1] == column + 1):
             gaps[column] = max(gaps[column], _extent(code)[0] + 0.3)
-    height = ROW if any(labels.values()) or not labels else 2 * HALF + STUB + 0.1
+    # Rows of plain chains need no room for arches, nor for births and deaths.
+    plain = not loops and all(a and b and cells[b] == (cells[a][0], cells[a][1] + 1) for a, b in labels)
+    height = ROW if any(labels.values()) and not plain else 2 * HALF + STUB + 0.1
     place = {name: (sum(gaps[:k]) + 2 * HALF * k, -height * row) for name, (row, k) in cells.items()}
     corners: list[Point] = []
 
@@ -152,5 +162,13 @@ def draw_model(model: Model, ax: Axes, resize: bool) -> None:
     xs, ys = zip(*corners, strict=True)
     ax.set(xlim=(min(xs) - 0.15, max(xs) + 0.15), ylim=(min(ys) - 0.15, max(ys) + 0.15), aspect="equal")
     ax.set_axis_off()
+    room = (
+        np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size)
+        / ax.figure.dpi
+        / [np.ptp(xs), np.ptp(ys)]
+    )
+    if not resize and room.min() < 0.7:  # the boxes shrink with the caller's axes, and so must the words
+        for text in ax.texts:
+            text.set_fontsize(float(text.get_fontsize()) * room.min())
     if resize:
         ax.figure.set_size_inches(max(xs) - min(xs) + 0.4, max(ys) - min(ys) + 0.4)  # type: ignore[union-attr]
