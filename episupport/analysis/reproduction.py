@@ -15,7 +15,7 @@ from episupport.analysis.disease_free import disease_free
 from episupport.analysis.roles import Roles, roles, warn_drained
 from episupport.analysis.structure import downstream, flowing, pattern_of, require_autonomous
 from episupport.analysis.time_limit import in_time
-from episupport.errors import InputError, listing
+from episupport.errors import InputError, ModelWarning, listing, warn
 from episupport.models import latex
 from episupport.models.display import cell
 from episupport.models.expressions import COMPLEX, COMPLEX_STEP
@@ -116,7 +116,8 @@ def next_generation(
     Warns
     -----
     ModelWarning
-        If the susceptibles have all left in the disease-free state, as under vaccination without births.
+        If the susceptibles have all left in the disease-free state, as under vaccination without births, or if
+        `at` leaves out a compartment that they pass into.
 
     Raises
     ------
@@ -160,7 +161,7 @@ def next_generation(
 def _never_ends() -> InputError:
     return InputError(
         "Condition A5 fails: even with no new infections the infected do not die out, so V is not an invertible "
-        "M-matrix. Every infected compartment needs a way out, by recovery or death."
+        "M-matrix. Every infected compartment needs a way out, by recovery or death, as a flow of its own."
     )
 
 
@@ -240,6 +241,18 @@ def _in_numbers(model: Model, values: Any, parts: Roles, given: Array) -> tuple[
         rest = RightHandSide(model, values).jacobian(0, state)[np.ix_(healthy, healthy)]
         if np.isfinite(rest).all() and np.linalg.eigvals(rest).real.max() > 1e-9 * np.abs(rest).max():
             raise InputError("Condition A5 fails: the disease-free state is unstable even without infection.")
+    filled = model.mask(
+        downstream(model.flows, _names(model, given), parts.infected).intersection(parts.unknown)
+    )
+    if (filled := filled & (state > 0)).any() and not np.isclose(
+        working(state * ~filled)[-1], radius, 1e-9, 0
+    ):
+        first = _names(model, filled)[0]
+        warn(
+            f"at leaves out {first}, which is taken to hold the {state[model.mask([first])].sum():.6g} people that "
+            f"balance its flows. If it is empty, add {first!r}: 0 to at.",
+            ModelWarning,
+        )
     drained = model.mask(parts.at_risk.intersection(parts.unknown)) & (state == 0)
     # That matters if the same people, back where they were, would spread the infection more.
     if drained.any():

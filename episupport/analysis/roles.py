@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from episupport.analysis.structure import Pattern, counters, downstream, flowing, generic_values
 from episupport.errors import InputError, ModelWarning, listing, warn
@@ -51,7 +51,7 @@ def roles(
             "Say which compartments carry the infection, as in epi.Model(text, infected=['E', 'I'])."
         )
     while unprovoked := [f for f in compress(model.flows, going(carriers)) if _enters(f, carriers)]:
-        carriers.add(_relapsing(model, carriers, unprovoked[0]))
+        carriers.add(_relapsing(model, values, carriers, unprovoked[0]))
     infected = tuple(name for name in model.compartments if name in carriers)
     for name in infected:
         if stuck := [flow for flow in compress(model.flows, going([name])) if flow.source == name]:
@@ -84,14 +84,18 @@ def _enters(flow: Flow, carriers: Collection[str]) -> bool:
     return flow.target in carriers and flow.source not in carriers
 
 
-def _relapsing(model: Model, carriers: set[str], flow: Flow) -> str:
+def _relapsing(model: Model, values: Any, carriers: set[str], flow: Flow) -> str:
     """Whoever falls ill with no infected person about was carrying the infection, if that can be a relapse."""
     source, feeders = flow.source, {f.source for f in model.flows if f.target == flow.source}
     only_source = all(f.source == source for f in model.flows if _enters(f, carriers))
     if source is None or None in feeders or only_source or not feeders:
-        shed = {f.target for f in model.flows if f.source is None and carriers.intersection(f.rate.names)}
-        if pools := [name for name in flow.rate.names if name in shed and name not in (source, *carriers)]:
-            cure = f"If {pools[0]} holds the pathogen, add it to infected=. "
+
+        def needs(*occupied: str | None) -> bool:
+            return flowing(model, values, set(model.compartments) - set(occupied))[model.flows.index(flow)]
+
+        spreaders = [name for name in model.compartments if not needs(source) and needs(source, name)]
+        if spreaders:
+            cure = f"If the infection is carried in {listing(spreaders)}, add that to infected=. "
         else:
             cure = f"If people in {source} carry the infection, add it to infected=. " if source else ""
         raise InputError(
@@ -144,8 +148,9 @@ def _peopled(
 def warn_drained(model: Model, names: Collection[str]) -> None:
     first = next(name for name in model.compartments if name in names)
     ways_out = [f.name for f in model.flows if f.source == first and f.target not in model.infected]
+    where = f"{first} of some group" if model.groups else first
     warn(
-        f"In the disease-free state nobody is left in {first}, which {listing(ways_out)} empties in the end, so "
+        f"In the disease-free state nobody is left in {where}, which {listing(ways_out)} empties in the end, so "
         f"this is the reproduction number of that state. For the start of an outbreak, give at={{{first!r}: 1000}}.",
         ModelWarning,
     )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from episupport.errors import InputError
 from episupport.fitting.losses import Combined, NegativeBinomial
+from episupport.fitting.periods import usual_lengths
 from episupport.fitting.problem import Problem
 from episupport.fitting.search import Optimum
 from episupport.models.display import Tabular
@@ -100,7 +101,7 @@ class Estimate(Tabular):
     def predict(self, times: ArrayLike | None = None) -> Any:
         """The expected counts at these times or dates, or else at those of the data.
 
-        For a flow, each covers the usual reporting period up to its time.
+        For a flow, each covers the usual reporting period up to its time: the median, or a calendar month.
         """
         if times is None:
             return self._labelled(self._best.mean, "expected")
@@ -112,10 +113,12 @@ class Estimate(Tabular):
         t = increasing(p.clock.times(times))
         if t[0] < p.t0:
             raise InputError(f"The fitted model starts at t0 = {p.t0:g}, so it says nothing of t = {t[0]:g}.")
-        series = [
-            replace(s, t=t, since=None if s.since is None else np.maximum(t - np.median(s.t - s.since), p.t0))
-            for s in p.series
-        ]
+        series = []
+        for one, counts in zip(p.series, self._counts, strict=True):
+            lengths = (
+                None if one.since is None else usual_lengths(t, one.t - one.since, counts.index, p.clock)
+            )
+            series.append(replace(one, t=t, since=None if lengths is None else np.maximum(t - lengths, p.t0)))
         return replace(p, series=series)
 
     def _labelled(self, values: Array, name: str | None, at: Problem | None = None) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from episupport.cases.counts import looks_cumulative
 from episupport.errors import DataWarning, FitWarning, InputError, listing, unknown, warn
 from episupport.fitting.losses import LOSSES, Combined, LeastSquares, Loss
-from episupport.fitting.observations import Observed, observations
+from episupport.fitting.observations import Observed, moments_of, observations
 from episupport.fitting.problem import Problem, agree
 from episupport.fitting.restarts import best_fit
 from episupport.fitting.result import Fit
@@ -36,7 +36,7 @@ def fit(
     starts: int | None = None,
     seed: int = 0,
     unit: str | None = None,
-    period: float | Mapping[Any, float] | None = None,
+    period: Any = None,
     method: Stepper | None = None,
     dt: float | None = None,
 ) -> Fit:
@@ -74,8 +74,8 @@ def fit(
     unit
         With dates, the model's unit of time: ``"day"`` (the default) or ``"week"``.
     period
-        For a flow, the time that each count covers, if that is not all the time since the previous row. A
-        dictionary gives it for each series.
+        For a flow, the time that each count covers, if that is not all the time since the previous row. It
+        is in the model's unit, or with dates may be a Timedelta. A dictionary gives it for each series.
     method, dt
         A fixed-step method, as in `solve`.
 
@@ -145,8 +145,8 @@ def _split(
         raise InputError(f"{listing(both)} cannot be both in guess and in fixed.")
     if missing := [name for name in parameters if name not in guess and name not in fixed]:
         raise InputError(f"Put {listing(missing)} in guess, to estimate it, or in fixed.")
-    dated = clock.origin is not None
-    return {name: clock.time(v) if dated and is_date(v) else v for name, v in guess.items()}, fixed
+    dated = moments_of(model, series) if clock.origin is not None else ()
+    return {name: clock.time(v) if name in dated and is_date(v) else v for name, v in guess.items()}, fixed
 
 
 def _losses(loss: Any, series: Sequence[Observed]) -> list[Loss]:

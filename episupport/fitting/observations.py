@@ -1,6 +1,6 @@
 """Which quantity each series of counts stands for, and at which times."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ from episupport.fitting.periods import Rows, of_series
 from episupport.models.clock import Clock, label
 from episupport.models.expressions import Expression
 from episupport.models.model import Model
-from episupport.models.values import Array, named, positive
+from episupport.models.values import Array, named
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +25,17 @@ class Observed:
     t: Array
     since: Array | None
     """If the formula has a flow in it, the time at which each count's period began."""
+    group: str | None
+    """The group that the series is named after, if any. It is then that group's, and not the total."""
 
 
 def flows_in(formula: Expression) -> list[str]:
     return [name for name in formula.names if "->" in name]
+
+
+def moments_of(model: Model, series: Sequence[Observed]) -> frozenset[str]:
+    """The parameters that are times, in the model or in what is observed."""
+    return model.moments.union(*(one.formula.moments() for one in series)) - set(model.compartments)
 
 
 def observations(
@@ -42,7 +49,8 @@ def observations(
     indexes = [series.index for series in counts.values()]
     if len({index.dtype.kind == "M" for index in indexes}) > 1:
         raise InputError("Some series are indexed by dates and some by numbers. Use one or the other.")
-    clock, periods = Clock.of(min(indexes, key=lambda index: index[0]), t0, unit), _periods(formulas, period)
+    clock = Clock.of(min(indexes, key=lambda index: index[0]), t0, unit)
+    periods = _periods(formulas, period, clock)
     tables = [
         Rows(name, own, clock.times(own.index), stated_periods(given[name], own), periods.get(name))
         for name, own in counts.items()
@@ -50,7 +58,7 @@ def observations(
     needs = [rows.t[0] - (rows.lead() if flows_in(formulas[rows.name]) else 0) for rows in tables]
     first = float(min(needs)) if t0 is None else clock.time(t0)
     shared = hasattr(cases, "columns") and len(tables) > 1
-    pairs = [_usable(rows, formulas[rows.name], clock, first, shared) for rows in tables]
+    pairs = [_usable(model, rows, formulas[rows.name], clock, first, shared) for rows in tables]
     return [observed for observed, _ in pairs], [own for _, own in pairs], clock, first
 
 
@@ -76,11 +84,13 @@ def _formulas(model: Model, cases: Any, observe: Any) -> tuple[dict[Any, Express
     elif not several:
         return {None: formula(observe)}, {None: cases}
     elif len(list(cases)) and set(map(str, cases)) <= set(model.layout.names):
-        formulas = {name: Expression("pick", (formula(observe),), str(name)) for name in cases}
+        formulas = dict.fromkeys(cases, formula(observe))
+    elif len(columns := list(cases)) == 1:
+        return {None: formula(observe)}, {None: cases[columns[0]]}
     else:
         raise InputError(
             f"The counts have the columns {listing(cases)}. Give one of them as a pandas Series, or say what each "
-            f"stands for, as in observe={{{next(iter(cases), 'cases')!r}: {observe!r}}}."
+            f"stands for, as in observe={{{(columns or ['cases'])[-1]!r}: {observe!r}}}."
         )
     return formulas, {name: cases[name] for name in formulas}
 
@@ -113,7 +123,7 @@ def _check_formula(model: Model, formula: Expression, valued: Collection[str]) -
         )
 
 
-def _periods(formulas: dict[Any, Expression], period: Any) -> dict[Any, float]:
+def _periods(formulas: dict[Any, Expression], period: Any, clock: Clock) -> dict[Any, float]:
     flowing = [name for name, formula in formulas.items() if flows_in(formula)]
     if period is None:
         return {}
@@ -121,10 +131,12 @@ def _periods(formulas: dict[Any, Expression], period: Any) -> dict[Any, float]:
         raise InputError("period is for counts of a flow, such as observe='S -> I'.")
     each = isinstance(period, Mapping) and flowing != [None]
     chosen = named(period, "period", "series of a flow", flowing) if each else dict.fromkeys(flowing, period)
-    return {name: positive(length, "period") for name, length in chosen.items()}
+    return {name: clock.duration(length, "period") for name, length in chosen.items()}
 
 
-def _usable(rows: Rows, formula: Expression, clock: Clock, t0: float, shared: bool) -> tuple[Observed, Any]:
+def _usable(
+    model: Model, rows: Rows, formula: Expression, clock: Clock, t0: float, shared: bool
+) -> tuple[Observed, Any]:
     counts, t, of, since = rows.counts, rows.t, of_series(rows.name), None
     usable = counts.notna().to_numpy()
     if (usable & (t < t0)).any():
@@ -140,4 +152,8 @@ def _usable(rows: Rows, formula: Expression, clock: Clock, t0: float, shared: bo
         since = rows.beginnings(clock, t0, shared)[usable]
     if rows.name is not None and not usable.any():
         raise InputError(f"The series {rows.name} has no count that can be used. Leave it out of observe.")
-    return Observed(rows.name, formula, t[usable], since), counts[usable]
+    # pandas numbers the columns of a table that has no header, so a lone series' number means nothing.
+    title = counts.name if rows.name is None else str(rows.name)
+    return Observed(
+        rows.name, formula, t[usable], since, title if title in model.layout.names else None
+    ), counts[usable]

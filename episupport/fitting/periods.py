@@ -35,6 +35,13 @@ class Rows(NamedTuple):
 
     def beginnings(self, clock: Clock, t0: float, shared: bool) -> Array:
         """When each row's period began, and never before t0. `shared` rows belong to other series too."""
+        steps = np.diff(np.unique(self.t))
+        if clock.unit == "week" and self.period and len(steps) and np.isclose(self.period, 7 * steps.min()):
+            warn(
+                f"period={self.period:g} is in weeks, like the rates, so each count is taken to cover seven rows. If "
+                f"you meant days, say period={self.period / 7:g}.",
+                DataWarning,
+            )
         since = self.t - self.period if self.period else self._previous(clock, shared)
         # Round-off in t - period must not make a second stop a hair from another.
         stops, slack = np.union1d(self.t, [t0]), 1e-9 * (self.t - np.maximum(since, t0))
@@ -69,8 +76,23 @@ class Rows(NamedTuple):
 
 def _usual(index: Any, steps: Array, clock: Clock) -> float:
     """The period before the first row: the median step, or a month of the calendar."""
-    days = UNITS[clock.unit]
-    if clock.origin is None or not 27.9 < steps.min() * days < steps.max() * days < 31.1:
-        return float(np.median(steps))
-    last_day = index[0] if index.is_month_end.all() else index[0].replace(day=1) - np.timedelta64(1, "D")
-    return float(last_day.day) / days
+    return float(_months(index[:1], index, clock)[0] if _are_months(steps, clock) else np.median(steps))
+
+
+def usual_lengths(t: Array, lengths: Array, index: Any, clock: Clock) -> Any:
+    """The periods that end at new times t, given the lengths of those of the counts in `index`."""
+    if np.array_equal(t, clock.times(index)):
+        return lengths
+    return _months(clock.index(t), index, clock) if _are_months(lengths[1:], clock) else np.median(lengths)
+
+
+def _are_months(lengths: Array, clock: Clock) -> bool:
+    days = lengths * UNITS[clock.unit]
+    return clock.origin is not None and len(days) > 0 and bool(27.9 < days.min() < days.max() < 31.1)
+
+
+def _months(ends: Any, index: Any, clock: Clock) -> Array:
+    """The length of the month before each of `ends`. For counts dated by a month's last day, that month."""
+    following = ends + np.timedelta64(int(index.is_month_end.all()), "D")
+    last_days = following - following.day.to_numpy() * np.timedelta64(1, "D")
+    return np.asarray(last_days.day, dtype=float) / UNITS[clock.unit]

@@ -1,7 +1,7 @@
 """From unknowns to predicted counts."""
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from episupport.errors import InputError
-from episupport.fitting.observations import Observed, flows_in
+from episupport.fitting.observations import Observed, flows_in, moments_of
 from episupport.fitting.unknowns import Unknowns
 from episupport.methods import rk4
 from episupport.methods.kinds import Stepper
 from episupport.models.clock import Clock
+from episupport.models.expressions import Expression
 from episupport.models.model import Model
 from episupport.models.readings import Reading
 from episupport.models.schedule import Fitted, Params, Schedule, settled
@@ -51,9 +52,13 @@ class Problem:
     method: Stepper | None = None
     dt: float | None = None
 
+    @property
+    def moments(self) -> Collection[str]:
+        return moments_of(self.model, self.series)
+
     @cached_property
     def _in_numbers(self) -> Any:
-        return settled({**self.fixed, **self.unknowns.guess}, self.clock, self.t0)
+        return settled({**self.fixed, **self.unknowns.guess}, self.clock, self.moments, self.t0)
 
     def setting(self, x: Array, dated: bool = False) -> tuple[Fitted, dict[str, Any]]:
         """The parameters and the starting state. With `dated`, any dates stay as they were given."""
@@ -61,7 +66,7 @@ class Problem:
         known = {**self.start, **given, **self.unknowns.values(x, given)}
         start = {name: known.pop(name) for name in self.model.compartments}
         params = Fitted({name: known.pop(name) for name in self.model.parameters} | known)
-        params.extras = tuple(known)
+        params.extras, params.unit = tuple(known), self.clock.unit
         return params, start
 
     @cached_property
@@ -92,6 +97,14 @@ class Problem:
         """From the parameters and the state at each stop to one series. Groups are added up."""
         model, flows = self.model, flows_in(series.formula)
         reading = Reading(model, series.formula, self._in_numbers, flows)
+        if reading.by_group and series.group is not None:
+            reading = Reading(
+                model, Expression("pick", (series.formula,), series.group), self._in_numbers, flows
+            )
+        elif series.group is not None and sum(other.formula == series.formula for other in self.series) > 1:
+            raise InputError(
+                "Each column is one group's, so observe must have a value for each, such as 'S -> I'."
+            )
         if reading.by_group and model.is_share(series.formula):
             raise InputError(
                 "observe has a share for each group, and shares cannot be added up. Pick a group, as in "

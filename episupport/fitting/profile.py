@@ -9,7 +9,7 @@ import numpy as np
 
 from episupport.errors import FitWarning, InputError, unknown, warn
 from episupport.fitting.diagnosis import noise_level
-from episupport.fitting.problem import Problem
+from episupport.fitting.problem import Problem, agree
 from episupport.fitting.search import Optimum, optimise, sensitivities
 from episupport.fitting.unknowns import MAX_LOG_RATIO
 from episupport.models.clock import label
@@ -129,7 +129,8 @@ class Profiler:
 
     def interval(self) -> tuple[float, float]:
         ends = self.end(-1), self.end(1)
-        if min(deviance for _, deviance, _ in self.visited.values()) < -0.01:
+        exact = agree(self.best.mean, self.y, 1e-6)  # the residuals are then only the solver's error
+        if not exact and min(deviance for _, deviance, _ in self.visited.values()) < -0.01:
             warn(
                 "The profile found a better fit than the estimate. Fit again, with more starts=.", FitWarning
             )
@@ -163,7 +164,9 @@ def _as_function(problem: Problem, quantity: Quantity) -> Callable[[dict[str, An
                 f"{name} is a Schedule, and has no one value. Pick one, as in {name}[{label(params[name].times[0])}]."
             )
         if name not in known:
-            raise unknown("parameter", name, known)
+            raise InputError(
+                f"{unknown('parameter', name, known)} Any formula in them will do, such as 'beta / gamma'."
+            )
     reading = Reading(model, formula, known)
     if reading.by_group:
         raise InputError(

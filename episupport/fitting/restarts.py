@@ -51,14 +51,7 @@ def _best_of(problem: Problem, y: Array, loss: Loss, points: Array, count: int) 
 
 
 def _unknown_times(problem: Problem) -> list[int]:
-    """The unknowns that are moments: the tc of t - tc, or the day of a campaign."""
-    model = problem.model
-    times = {name for flow in model.flows if flow.campaign for at in flow.campaign.at for name in at.names}
-    for expression in (*(flow.size for flow in model.flows), *(series.formula for series in problem.series)):
-        for part in expression.parts():
-            if part.op in ("+", "-") and "t" in (arg.name for arg in part.args):
-                times.update(arg.name for arg in part.args)
-    return [k for k, name in enumerate(problem.unknowns.owners) if name in times - set(model.compartments)]
+    return [k for k, name in enumerate(problem.unknowns.owners) if name in problem.moments]
 
 
 def _scanned_starts(problem: Problem, y: Array, loss: Loss, k: int, found: Array) -> list[Array]:

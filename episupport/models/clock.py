@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from episupport.errors import InputError, unknown
-from episupport.models.values import Array, finite, floats, increasing
+from episupport.models.values import Array, finite, floats, increasing, positive
 
 UNITS = {"day": 1, "week": 7}
 
@@ -63,6 +63,12 @@ class Clock:
 
     def time(self, t0: Any) -> float:
         return finite(t0 if isinstance(t0, numbers.Real) else self.times([t0])[0], "t0")
+
+    def duration(self, length: Any, what: str) -> float:
+        """A positive number in the model's unit. With dates it may be given as a timedelta."""
+        if self.origin is not None and isinstance(length, datetime.timedelta | np.timedelta64):
+            length = np.timedelta64(length) / np.timedelta64(UNITS[self.unit], "D")
+        return positive(length, what)
 
     def index(self, t: Array) -> Any:
         """The inverse of `times`."""

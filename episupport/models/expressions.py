@@ -88,6 +88,13 @@ class Expression:
         for arg in self.args:
             yield from arg.parts()
 
+    def moments(self) -> set[str]:
+        """The names that are added to t or taken from it."""
+        sums = (part for part in self.parts() if part.op in ("+", "-") and "t" in part.names)
+        return {
+            arg.name for part in sums if _is_shifted_time(part) for arg in part.args if arg.op == "name"
+        } - {"t"}
+
     def evaluate(self, values: Mapping[str, Any], library: Library = NUMPY) -> Any:
         if self.op == "name":
             return values[self.name]
@@ -144,6 +151,12 @@ class Expression:
         if self.op == "*":
             return Expression("*", (a._shrunk(excess), b) if a._exponents() else (a, b._shrunk(excess)))
         return Expression(self.op, (a._shrunk(excess), b._shrunk(excess)))
+
+
+def _is_shifted_time(expression: Expression) -> bool:
+    return expression.name == "t" or (
+        expression.op in ("+", "-") and any(map(_is_shifted_time, expression.args))
+    )
 
 
 def number(value: float) -> Expression:

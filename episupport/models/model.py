@@ -77,6 +77,13 @@ class Model(System):
         used = dict.fromkeys(name for value in self.definitions.values() for name in value.names)
         return tuple(name for name in used if name not in (*self.names, *self.definitions))
 
+    @cached_property
+    def moments(self) -> frozenset[str]:
+        """The parameters that are times: the day of a campaign, or the tc of t - tc."""
+        days = (name for flow in self.flows if flow.campaign for at in flow.campaign.at for name in at.names)
+        expressions = (*(flow.size for flow in self.flows), *self.definitions.values())
+        return frozenset(days).union(*(e.moments() for e in expressions)) - set(self.compartments)
+
     def extended(self, *lines: str) -> Model:
         """This model with more lines of text."""
         return Model("\n".join([self.text, *lines]), self.infected, self.groups or None)
@@ -121,6 +128,8 @@ class Model(System):
         >>> Model("I -> R : gamma * I").state({"R": 5})
         array([0., 5.])
         """
+        if getattr(getattr(start, "index", None), "nlevels", 1) == 2:  # a row of to_frame(), with groups
+            start = {key[0]: start[key[0]] for key, _ in start.items()}
         given = named(start, "The state", "compartment", self.compartments)
         return np.ravel([self.layout.sizes(given.get(c, 0), f"The value of {c}") for c in self.compartments])
 
@@ -142,7 +151,12 @@ class Model(System):
         """The parameters' checked values, in order, as rates take them. Without a time, a `Schedule` is refused."""
         values = [self.value(name, value, t) for name, value in self.given(params).items()]
         if self.groups:
-            ranks.check_flows(self.flows, self.ranks(dict(zip(self.parameters, values, strict=True))))
+            known = dict(zip(self.parameters, values, strict=True))
+            zeros = [name for name, value in known.items() if not np.ndim(value) and value == 0]
+            for name in ranks.wanted_as_matrices(self.flows, self.ranks(known), zeros):
+                known[name] = np.zeros((len(self.groups),) * 2)
+            ranks.check_flows(self.flows, self.ranks(known))
+            values = list(known.values())
         packed = self.layout.pack(values)
         if negative := {n: v for n, v in zip(self.parameters, map(_lowest, values), strict=True) if v < 0}:
             self._refuse_backward_flows(packed, negative, t or 0.0)
@@ -153,6 +167,11 @@ class Model(System):
             if t is None:
                 raise InputError(f"{name} is a Schedule, and this needs a constant. Give it one value.")
             given = given(t)
+        elif callable(given) or (hasattr(given, "items") and not self.groups) or _holds_schedule(given):
+            example = "{0: [0.5, 0.3], 10: [0.2, 0.3]}" if self.groups else "{0: 0.5, 10: 0.2}"
+            raise InputError(
+                f"The parameter {name} must be a number, or to change with time one epi.Schedule({example})."
+            )
         return self.layout.parameter(given, f"The parameter {name}")
 
     def ranks(self, values: Mapping[str, Any]) -> dict[str, int]:
@@ -237,6 +256,11 @@ class Model(System):
         lines = "".join(f"    {line.strip()}\n" for line in self.text.splitlines() if line.strip())
         groups = f", groups={list(self.groups)}" if self.groups else ""
         return f'Model("""\n{lines}""", infected={list(self.infected)}{groups})'
+
+
+def _holds_schedule(given: Any) -> bool:
+    parts = given.values() if isinstance(given, dict) else given if isinstance(given, list | tuple) else ()
+    return any(isinstance(part, Schedule) for part in parts)
 
 
 def _lowest(value: Any) -> float:

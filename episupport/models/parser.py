@@ -29,6 +29,9 @@ TOKEN = re.compile(
     r"""(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\w+|->|\*\*|\[(?:"[^"]*"|'[^']*'|[^\]]*)\]|\S"""
 )
 SPELLINGS = {"**": "^", "→": "->", "−": "-", "×": "*", "·": "*"}
+DATE = re.compile(
+    r"(?<![\w.\[\"'])(?:(?:1[6-9]|2[01])\d\d([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2(?:1[6-9]|2[01])\d\d)(?![\w.])"
+)
 END = "the end of the line"
 
 
@@ -146,6 +149,17 @@ class _Line:
         return self.take(self.token) if self.token.isidentifier() else None
 
     def finish(self) -> None:
+        words = [token for token, _ in self.tokens]
+        if ("t" in words or "at" in words) and (date := DATE.search(self.text)):
+            raise self.error(
+                f"{date[0]} would be worked out as arithmetic. For a date, write a parameter, such as day, and give "
+                "it the date as its value.",
+                next(
+                    k
+                    for k, (_, start) in enumerate(self.tokens)
+                    if start >= date.start() or k + 1 == len(words)
+                ),
+            )
         if self.token != END:
             raise self.unexpected("an operator")
 
@@ -166,6 +180,10 @@ class _Line:
         at = self.sums() if self.take("at") else ()
         every = self.sum() if at and self.take("every") else None
         self.finish()
+        if re.search(r"\d,\d{3}(?!\d)", when):
+            raise self.error(
+                "write a time without a comma, as in 1000, and put a space after one between times.", 0
+            )
         return Campaign(rate, at, every, when) if at else rate
 
     def require_groups(self, what: str, position: int) -> None:

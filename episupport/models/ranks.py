@@ -1,6 +1,6 @@
 """Whether each part of a formula is a number, one number per group, or a matrix, and whether they fit."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from episupport.errors import InputError, listing
 from episupport.models.expressions import Expression
@@ -74,3 +74,16 @@ def check_flows(flows: Iterable[Flow], ranks: Ranks) -> None:
             )
         if flow.campaign and any(rank(time, ranks) != NUMBER for time in flow.campaign.timing):
             raise InputError(f"The times of the campaign {flow.name} must be the same for every group.")
+
+
+def wanted_as_matrices(flows: Iterable[Flow], ranks: Ranks, zeros: Collection[str]) -> set[str]:
+    """The parameters that were given as a plain 0, to switch something off, where a matrix is needed."""
+    wanted: set[str] = set()
+    for flow in flows if zeros else ():
+        products = [part for part in flow.size.parts() if part.op == "@"][::-1]
+        for part in (*products, *[flow.size] * flow.between_groups):
+            if all(ranks[name] != MATRIX and name not in wanted for name in part.names):
+                wanted.update(
+                    [name for name in (*(arg.name for arg in part.args), *part.names) if name in zeros][:1]
+                )
+    return wanted

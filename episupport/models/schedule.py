@@ -3,7 +3,7 @@
 import bisect
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from episupport.errors import InputError, listing, unknown
 from episupport.models.clock import UNITS, Clock, dates, is_date, label
-from episupport.models.values import finite, floats, is_listed, positive
+from episupport.models.values import finite, floats, is_listed
 
 BETWEEN = ("constant", "linear")
 MAX_CHANGES = 10**6
@@ -58,7 +58,7 @@ class Schedule:
     between: str
 
     def __init__(
-        self, changes: Any, values: Any = None, *, repeat: float | None = None, between: str = "constant"
+        self, changes: Any, values: Any = None, *, repeat: Any = None, between: str = "constant"
     ) -> None:
         if not isinstance(between, str) or between not in BETWEEN:
             raise unknown("way between points", between, BETWEEN)
@@ -67,7 +67,9 @@ class Schedule:
         vars(self).update(
             times=tuple(times[k] for k in order),
             values=tuple(_kept(values[k], f"The Schedule's value at t = {label(times[k])}") for k in order),
-            repeat=None if repeat is None else positive(repeat, "repeat"),
+            repeat=None
+            if repeat is None
+            else Clock(times[0] if is_date(times[0]) else None).duration(repeat, "repeat"),
             between=between,
         )
         if self.repeat is not None:
@@ -152,6 +154,7 @@ class Fitted(dict[str, Any]):
     """A fit's parameters. A model passes over the `extras`, which belong only to what was observed."""
 
     extras: tuple[str, ...] = ()
+    unit = "day"
 
 
 def _points(changes: Any, values: Any) -> tuple[list[Any], list[Any]]:
@@ -195,10 +198,15 @@ def _kept(value: Any, what: str) -> Any:
     return tuple(map(tuple, array.tolist())) if array.ndim == 2 else tuple(array.tolist())
 
 
-def settled(params: Any, clock: Clock, t0: float = 0.0) -> Any:
-    """The parameters with numbers for dates, both in schedules and as values, such as the day of a campaign."""
+def settled(params: Any, clock: Clock, moments: Collection[str] = (), t0: float = 0.0) -> Any:
+    """The parameters with numbers for dates, both in schedules and as the values of `moments`."""
     if not hasattr(params, "items"):
         return params
+    if isinstance(params, Fitted) and clock.origin is not None and params.unit != clock.unit:
+        raise InputError(
+            f"These rates were fitted per {params.unit}, and with dates a solver takes them per {clock.unit}. Use the "
+            "fit's own .solve(dates), or give the times as numbers."
+        )
     result = copy.copy(params) if isinstance(params, dict) else dict(params.items())
     for name, value in result.items():
         if isinstance(value, Schedule) and value.dated:
@@ -210,6 +218,6 @@ def settled(params: Any, clock: Clock, t0: float = 0.0) -> Any:
                     f"The Schedule of {name} begins on {label(value.times[0])}, and has no value on "
                     f"{label(clock.index(np.array([t0]))[0])}. Give it an entry for that date."
                 )
-        elif clock.origin is not None and is_date(value):
+        elif clock.origin is not None and name in moments and is_date(value):
             result[name] = clock.time(value)
     return result

@@ -68,7 +68,7 @@ def solve(
     """
     require_model(model)
     t, clock = timed(times)
-    u0, params = model.state(start), settled(params, clock)
+    u0, params = model.state(start), settled(params, clock, model.moments)
     check_stored(t.size * u0.size)
     timeline = Timeline.of(model, model.given(params), t)
     if method is None:

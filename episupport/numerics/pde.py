@@ -101,7 +101,7 @@ def solve_pde(
     """
     require_model(model)
     t, clock = timed(times)
-    params = settled(params, clock)
+    params = settled(params, clock, model.moments)
     if isinstance(grid, Grid):
         check_stored(t.size * len(model.slots) * grid.size)
     scheme = GridScheme(model, params, grid, diffusion, method, theta)

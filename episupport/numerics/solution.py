@@ -92,9 +92,11 @@ class Run(Tabular):
 
 
 def require_readable(model: Model, name: Any) -> str:
-    """A compartment, a definition or a formula."""
+    """A compartment, a definition, a parameter or a formula."""
     known = (*model.compartments, *model.definitions)
-    if not isinstance(name, str) or (name not in known and (name.isidentifier() or not name.strip())):
+    if not isinstance(name, str) or (
+        name not in (*known, *model.parameters) and (name.isidentifier() or not name.strip())
+    ):
         raise unknown("compartment", name, known)
     return name
 

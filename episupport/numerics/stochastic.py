@@ -96,7 +96,7 @@ def simulate(
     """
     require_model(model)
     t, clock = timed(times)
-    u0, params = model.state(start), settled(params, clock)
+    u0, params = model.state(start), settled(params, clock, model.moments)
     given = model.given(params)
     runs = whole(runs, "runs")
     seeds = np.random.SeedSequence(None if seed is None else whole(seed, "seed", 0))

@@ -48,6 +48,18 @@ def test_vaccination_that_empties_the_susceptibles(leak, value):
         assert epi.r0(VACCINE) == 0
 
 
+def test_a_compartment_that_at_leaves_out_is_not_filled_in_silence():
+    model, params = VACCINE.extended("V -> S : V / 100"), {**RATES, "v": 0.01}
+    with pytest.warns(epi.ModelWarning, match="leaves out V.*1000 people"):
+        assert epi.r0(model, params, at={"S": 1000}) == approx(2.5)
+    assert epi.r0(model, params, at={"S": 1000, "V": 0}) == approx(5)
+
+
+def test_the_carrier_that_was_left_out_is_named():
+    with pytest.raises(epi.InputError, match="carried in I, add that"):
+        epi.r0(epi.Model(M.SEIR.text, ["E"]))
+
+
 def test_vaccinating_the_hosts_does_not_remove_the_vectors():
     model = epi.Model(
         "S -> I : S * Y\nI -> : I\nS -> V : S\n-> X : 9\nX -> : X\nX -> Y : X * I\nY -> : Y", ["I", "Y"]
@@ -59,7 +71,7 @@ def test_shedding_into_an_environment_is_a_generation():
     text, at = "S -> I : S * W\nI -> R : I\n-> W : I\nW -> : W", {"S": 9}
     model = epi.Model(text, ["I", "W"])
     assert (epi.r0(model, {}, at=at), epi.r0(model, {}, at=at, new_infections="S -> I")) == approx((3, 9))
-    with pytest.raises(epi.InputError, match="If W holds the pathogen"):
+    with pytest.raises(epi.InputError, match="carried in W, add that"):
         epi.r0(epi.Model(text, ["I"]), {}, at=at)
 
 
@@ -80,6 +92,7 @@ def test_numbers_never_wait_for_sympy():
     assert (float(value), loaded) == (approx(2.55), "False")
 
 
+@pytest.mark.slow
 def test_equilibria_of_forty_compartments():
     free, endemic = epi.equilibria(
         groups(10, "R{i} -> S{i} : R{i} / 90"), {}, {f"S{i}": 165 for i in range(10)}

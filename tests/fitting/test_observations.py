@@ -56,7 +56,24 @@ def test_absent_rows_are_ambiguous():
 
 @pytest.mark.parametrize("days", [[31, 59, 90, 120, 151], [30, 58, 89, 119, 150], [45, 73, 104, 134, 165]])
 def test_the_first_of_monthly_counts_covers_its_month(days):
-    assert fit(dated(EVER[days].diff().dropna()), t0="2021-01-01").params == approx(TRUTH, rel=1e-5)
+    cases = dated(EVER[days].diff().dropna())
+    best = fit(cases, t0="2021-01-01")
+    assert best.params == approx(TRUTH, rel=1e-5)
+    assert best.predict(cases.index[:2]).tolist() == approx(cases.iloc[:2].tolist(), rel=1e-5)
+
+
+def test_weeks_are_not_mixed_with_days():
+    cases, weekly = (
+        dated(EVER.iloc[::7].diff().dropna()),
+        {"unit": "week", "t0": "2021-01-01", "guess": {"beta": 2, "gamma": 1.5}},
+    )
+    best = fit(cases, period=pd.Timedelta(days=7), **weekly)
+    assert best.params == approx({"beta": 2.1, "gamma": 1.4}, rel=1e-5)
+    with pytest.raises(epi.InputError, match="fitted per week"):
+        epi.solve(SIR, best.params, START, cases.index)
+    with pytest.warns(UserWarning) as caught:
+        fit(cases, period=7, starts=1, **weekly)
+    assert "period=7 is in weeks" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("code, step", [("%Y%m%d", 1), ("%G%V", 7)])
@@ -78,6 +95,7 @@ def test_fractions_under_a_count_likelihood(cases, people):
         fit(cases, "I", start={c: people * n for c, n in START.items()}, loss="poisson")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guess", [{"tc": 60}, {"tc": 5}, {"tc": 170}, {"tc": 130, "drop": 0.05}])
 def test_the_day_of_a_sharp_change(guess):
     model = epi.Model("S -> I : (0.3 - drop / (1 + exp(10 * (tc - t)))) * S * I / 100000\nI -> R : 0.2 * I")

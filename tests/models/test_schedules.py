@@ -23,6 +23,7 @@ DOSES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("schedule, dose", DOSES.values(), ids=DOSES)
 def test_every_solver_follows_every_kind(schedule, dose):
     job, left = (DECAY, {"v": schedule}, {"S": 1000}, [0, 10]), 1000 * np.exp(-dose)
@@ -46,7 +47,7 @@ def test_dates(key, times):
 
 
 def test_dates_in_the_other_solvers_and_on_their_plots():
-    weekends = epi.Schedule({"2020-01-06": 0, "2020-01-11": 50}, repeat=7)
+    weekends = epi.Schedule({"2020-01-06": 0, "2020-01-11": 50}, repeat=pd.Timedelta(weeks=1))
     job = DECAY, {"v": weekends}, {"S": 9}, DAYS[1:]
     runs = epi.simulate(*job, seed=0)
     spatial = epi.solve_pde(
@@ -75,6 +76,8 @@ def test_dates_in_the_other_solvers_and_on_their_plots():
             lambda: epi.solve(DECAY, {"v": epi.Schedule({"2020-03-02": 1})}, {}, DAYS),
             "no value on 2020-03-01",
         ),
+        (lambda: epi.solve(DECAY, {"v": "2020-03-05"}, {}, DAYS), "v must be a number"),
+        (lambda: epi.solve(DECAY, {"v": pd.Series(1, DAYS)}, {}, DAYS), "epi.Schedule"),
         (lambda: epi.solve(DECAY, {"v": 1}, {}, DAYS[::-1]), "2020-03-10 follows 2020-03-11"),
         (lambda: epi.solve(DECAY, {"v": epi.Schedule({0: 1}, repeat=1e-9)}, {}, [0, 1]), "limit"),
         (
@@ -96,6 +99,7 @@ def test_any_definition_can_be_read_and_plotted():
     job = {"S": 90, "I": 10}, [0, 1, 2]
     run = epi.solve(model, {**params, "rho": 0.1}, *job)
     assert run["N"] == approx([100] * 3) and run["fixed"].tolist() == [1] * 3
+    assert run["beta"].tolist() == [2, 0.5, 0.5]
     assert run["Rt"] == approx([4, 1, 1] * run["S"] / 100) and run["reported"] == approx(run["I"] / 10)
     assert epi.plot(run, only="Rt").lines[0].get_ydata() == approx(run["Rt"])
     runs = epi.simulate(model, params, *job, runs=2, seed=0)

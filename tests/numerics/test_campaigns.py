@@ -114,6 +114,10 @@ def test_what_cannot_take_campaigns_says_so(use):
 @pytest.mark.parametrize(
     "line, params, cause",
     [
+        ("S at 2020-11-15", {}, "2020-11-15 would be worked out as arithmetic"),
+        ("S at 15/11/2020", {}, "arithmetic"),
+        ("S * max(0, t - 2020/3/5)", {}, "arithmetic"),
+        ("S at 1,000", {}, "without a comma"),
         ("S at S", {}, "cannot depend on S"),
         ("S every 3", {}, "needs its first time"),
         ("S at 0 every k", {"k": 0}, "must be positive"),

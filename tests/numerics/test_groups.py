@@ -56,6 +56,7 @@ PLAIN, FLAT = written_out(), {f"{c}{i}": START[c][i] for c in "SI" for i in rang
 LINE = {"grid": epi.Grid(0, 1, nodes=6, ends=(None, 9)), "dt": 0.05}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [0.1, epi.Schedule({0: 0.1, 2: 0.5}, between="linear", repeat=3)])
 @pytest.mark.parametrize(
     "solver, options",
@@ -215,7 +216,17 @@ def test_fits_of_the_total_of_one_group_and_of_each():
         new["40+"][10]
     )
     with pytest.raises(epi.InputError, match="cannot be added up"):
-        fit(ill["40+"], "I / N", q=0.03)
+        fit(ill.mean(axis=1), "I / N", q=0.03)
+    for cases, observe in [(new["40+"], "S -> I"), (new, dict.fromkeys(AGES, "S -> I"))]:
+        assert fit(cases, observe, q=0.03).params["q"] == approx(0.04)
+    with pytest.raises(epi.InputError, match="Each column is one group's"):
+        fit(new, "sum(S -> I)", q=0.03)
+
+
+def test_zero_switches_a_matrix_off_and_a_row_restarts_a_run():
+    off = epi.solve(GROUPED, PARAMS | {"C": 0, "M": 0, "k": 0}, START, [0, 1, 2])
+    zeros = PARAMS | dict.fromkeys("CM", np.zeros((3, 3))) | {"k": 0}
+    assert epi.solve(GROUPED, zeros, off.to_frame().loc[1], [1, 2]).u == approx(off.u[1:])
 
 
 def test_pictures_stay_legible():
