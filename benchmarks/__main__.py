@@ -7,12 +7,14 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import book, chance, fitting, ode, parareal, pde, scaling
+from benchmarks import book, chance, fitting, groups, ode, parareal, pde, scaling
 from benchmarks.race import report
 
 RACES = {
     "rk4": ode.FIXED,
     "adaptive": ode.ADAPTIVE,
+    "groups": groups.race(100),
+    "many-groups": groups.race(400),
     "pde": pde.SEIJR,
     "map": pde.MAP,
     "fit": fitting.FIT,
