@@ -51,12 +51,16 @@ def _look(ax: Any) -> list[Any]:
 
 class Canvas:
     def __init__(self) -> None:
+        self.agg = FigureCanvasAgg()
+        """One for all the frames, since its renderer remembers the maths that it has typeset."""
         self.look: Any = None
         self.background: Any = None
         self.places: list[Any] = []
 
     def png(self, figure: Figure) -> bytes:
-        agg, axes = FigureCanvasAgg(figure), list(_all_axes(figure.axes))
+        agg, axes = self.agg, list(_all_axes(figure.axes))
+        agg.figure = figure
+        figure.set_canvas(agg)
         around = [
             *figure.texts,
             *figure.legends,
