@@ -22,7 +22,17 @@ PARTS = {
 # A page of docs/ that is not named here comes last under "The project".
 GUIDES = {
     "Teaching": ["teaching", "assignments"],
-    "Reference": ["notation", "methods", "models", "groups", "solvers", "analysis", "fitting", "case-files", "plots"],
+    "Reference": [
+        "notation",
+        "methods",
+        "models",
+        "groups",
+        "solvers",
+        "analysis",
+        "fitting",
+        "case-files",
+        "plots",
+    ],
     "The project": ["verification", "performance", "contributing"],
 }
 

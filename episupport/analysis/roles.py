@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from episupport.analysis.structure import Pattern, counters, downstream, flowing, generic_values
 from episupport.errors import InputError, ModelWarning, listing, warn
+from episupport.models.flows import Flow
 from episupport.models.model import Model
-from episupport.models.parser import Flow
 
 
 class Roles(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from episupport.errors import InputError
+from episupport.models.flows import Flow
 from episupport.models.model import Model, require_model
-from episupport.models.parser import Flow
 from episupport.models.values import Array
 
 Mask = NDArray[np.bool_]

@@ -12,7 +12,6 @@ from episupport.fitting.diagnosis import noise_level
 from episupport.fitting.problem import Problem, agree
 from episupport.fitting.search import Optimum, optimise, sensitivities
 from episupport.fitting.unknowns import MAX_LOG_RATIO
-from episupport.models.clock import label
 from episupport.models.display import Table, Tabular
 from episupport.models.expressions import Expression
 from episupport.models.readings import Reading
@@ -161,7 +160,7 @@ def _as_function(problem: Problem, quantity: Quantity) -> Callable[[dict[str, An
     for name in formula.names:
         if isinstance(params.get(name), Schedule):
             raise InputError(
-                f"{name} is a Schedule, and has no one value. Pick one, as in {name}[{label(params[name].times[0])}]."
+                f"{name} is a Schedule, and has no one value. Pick one, as in {next(iter(params[name].pieces(name)))}."
             )
         if name not in known:
             raise InputError(
@@ -179,12 +178,7 @@ def _pieces(params: dict[str, Any]) -> dict[str, Any]:
     """The parameters, with a name such as beta[50] for each value of a schedule."""
     result: dict[str, Any] = {}
     for name, value in params.items():
-        if isinstance(value, Schedule):
-            result |= {
-                f"{name}[{label(t)}]": piece for t, piece in zip(value.times, value.values, strict=True)
-            }
-        else:
-            result[name] = value
+        result |= value.pieces(name) if isinstance(value, Schedule) else {name: value}
     return result
 
 

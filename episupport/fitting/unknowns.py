@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from episupport.errors import InputError
-from episupport.models.clock import label
 from episupport.models.model import Model
 from episupport.models.schedule import Schedule
 from episupport.models.values import Array, named, non_negative, positive
@@ -83,7 +82,7 @@ def _entries(model: Model, name: str, guess: Any) -> Array:
 
 def _labels(model: Model, name: str, guess: Any, axes: int) -> list[str]:
     if isinstance(guess, Schedule):
-        return [f"{name}[{label(time)}]" for time in guess.times]
+        return list(guess.pieces(name))
     places = itertools.product(model.layout.names, repeat=axes)
     return [f"{name}[{', '.join(place)}]" if place else name for place in places]
 

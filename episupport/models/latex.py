@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from episupport.models.expressions import Expression
-from episupport.models.parser import Campaign, Flow
+from episupport.models.flows import Campaign, Flow
 
 GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega"

@@ -12,8 +12,9 @@ import numpy as np
 from episupport.errors import InputError, listing, unknown
 from episupport.models import latex, ranks
 from episupport.models.expressions import Expression
+from episupport.models.flows import Flow
 from episupport.models.groups import Groups, Layout
-from episupport.models.parser import Flow, parse, parse_formula
+from episupport.models.parser import parse, parse_formula
 from episupport.models.schedule import Fitted, Params, Schedule
 from episupport.models.system import RightHandSide, System
 from episupport.models.values import Array, named

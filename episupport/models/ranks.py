@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from episupport.errors import InputError, listing
 from episupport.models.expressions import Expression
-from episupport.models.parser import Flow
+from episupport.models.flows import Flow
 
 NUMBER, VECTOR, MATRIX = range(3)
 Ranks = Mapping[str, int]

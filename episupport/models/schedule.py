@@ -90,6 +90,11 @@ class Schedule:
     def dated(self) -> bool:
         return not isinstance(self.times[0], float)
 
+    def pieces(self, name: str) -> dict[str, Any]:
+        """The values under names such as beta[50], by which a fit knows them."""
+        times = (label(t) if self.dated else f"{t:.15g}" for t in self.times)
+        return {f"{name}[{t}]": value for t, value in zip(times, self.values, strict=True)}
+
     def with_values(self, values: Any) -> "Schedule":
         """The same times and rules, with other values."""
         return Schedule(self.times, values, repeat=self.repeat, between=self.between)

@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 
 from episupport.models.expressions import Library
-from episupport.models.parser import Flow
+from episupport.models.flows import Flow
 
 
 def number(value: float) -> Any:

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from episupport.errors import InputError, listing, unknown
 from episupport.models.expressions import COMPLEX, COMPLEX_STEP, NUMPY, Expression, Library, number
+from episupport.models.flows import Flow
 from episupport.models.groups import Layout
-from episupport.models.parser import Flow
 from episupport.models.values import Array, Integers
 
 BATCH = 1 << 21
