@@ -161,7 +161,7 @@ def next_generation(
 def _never_ends() -> InputError:
     return InputError(
         "Condition A5 fails: even with no new infections the infected do not die out, so V is not an invertible "
-        "M-matrix. Every infected compartment needs a way out, by recovery or death, as a flow of its own."
+        "M-matrix. Every infected compartment needs a way out, by recovery or death."
     )
 
 

@@ -1,6 +1,7 @@
 """A time limit for SymPy, which has none of its own."""
 
 import ctypes
+import gc
 import threading
 from collections.abc import Callable
 from typing import TypeVar
@@ -29,7 +30,8 @@ def in_time(work: Callable[[], T], task: str, cure: str) -> T:
             ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(_OutOfTime))
             wait = 0.5  # and again, since Python discards an exception that lands in a finaliser
 
-    watcher = threading.Thread(target=watch, daemon=True)
+    watcher, collecting = threading.Thread(target=watch, daemon=True), gc.isenabled()
+    gc.disable()  # an exception that lands in a collection is printed, and goes no further
     try:
         try:
             watcher.start()
@@ -42,3 +44,6 @@ def in_time(work: Callable[[], T], task: str, cure: str) -> T:
         raise InputError(f"SymPy found no formula for {task} within {SECONDS:g} seconds. {cure}") from None
     except (NotImplementedError, RecursionError):
         raise InputError(f"SymPy can find no formula for {task}. {cure}") from None
+    finally:
+        if collecting:
+            gc.enable()
