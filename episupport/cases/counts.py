@@ -10,6 +10,8 @@ from episupport.errors import InputError, listing
 from episupport.models.clock import Clock, label
 from episupport.models.values import Array, floats
 
+GAP = 1.2
+"""A step this many times the shortest suggests absent rows. Months differ by less."""
 PERIODS = "episupport.periods"
 """The key, in a series' ``attrs``, of what is known of the time that its counts cover."""
 

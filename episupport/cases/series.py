@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from episupport.cases.counts import as_series, state_periods
+from episupport.cases.counts import GAP, as_series, state_periods
 from episupport.errors import DataWarning, InputError, listing, unknown, warn
 from episupport.models.clock import Clock, label
 
@@ -34,7 +34,7 @@ def new_cases(cumulative: Any) -> Any:
         warn(
             f"The total falls {len(falls)} time(s), {worst}. These counts are negative: {where}.", DataWarning
         )
-    if (gaps := new.index[steps > 1.2 * steps.min()]).size:
+    if (gaps := new.index[steps > GAP * steps.min()]).size:
         warn(
             f"{len(gaps)} count(s) follow a gap, and cover a longer time than the rest: {listing(map(label, gaps))}.",
             DataWarning,

@@ -25,7 +25,7 @@ def doubts(problem: Problem, y: Array, best: Optimum) -> list[str]:
     names, found = np.array(problem.unknowns.labels), []
     if not best.converged:
         found.append("The search did not converge. Try another guess, or fix some of the unknowns.")
-    at_bound = (best.x - problem.unknowns.lower < 1e-4) | (problem.unknowns.upper - best.x < 1e-4)
+    at_bound = problem.unknowns.at_bound(best.x)
     if at_bound.any():
         found.append(f"At a bound: {listing(names[at_bound])}. The counts would push the estimate further.")
     if (vague := _undetermined(problem, y, best, ~at_bound)).any():

@@ -134,7 +134,7 @@ def _split(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Check that every parameter is either to be estimated or fixed."""
     used = (
-        name for one in series for name in one.formula.names if "->" not in name and name not in model.names
+        name for one in series for name in one.formula.names if name not in (*model.names, *one.formula.flows)
     )
     parameters = (*model.parameters, *dict.fromkeys(used))
     guess = named(guess, "guess", "parameter or compartment", parameters + model.compartments)

@@ -29,10 +29,6 @@ class Observed:
     """The group that the series is named after, if any. It is then that group's, and not the total."""
 
 
-def flows_in(formula: Expression) -> list[str]:
-    return [name for name in formula.names if "->" in name]
-
-
 def moments_of(model: Model, series: Sequence[Observed]) -> frozenset[str]:
     """The parameters that are times, in the model or in what is observed."""
     return model.moments.union(*(one.formula.moments() for one in series)) - set(model.compartments)
@@ -55,7 +51,7 @@ def observations(
         Rows(name, own, clock.times(own.index), stated_periods(given[name], own), periods.get(name))
         for name, own in counts.items()
     ]
-    needs = [rows.t[0] - (rows.lead() if flows_in(formulas[rows.name]) else 0) for rows in tables]
+    needs = [rows.t[0] - (rows.lead() if formulas[rows.name].flows else 0) for rows in tables]
     first = float(min(needs)) if t0 is None else clock.time(t0)
     shared = hasattr(cases, "columns") and len(tables) > 1
     pairs = [_usable(model, rows, formulas[rows.name], clock, first, shared) for rows in tables]
@@ -79,7 +75,7 @@ def _formulas(model: Model, cases: Any, observe: Any) -> tuple[dict[Any, Express
                 "With a dictionary for observe, give a DataFrame or a dictionary that has each series."
             )
         if absent := [name for name in observe if name not in cases]:
-            raise unknown("series", absent[0], map(str, cases))
+            raise unknown("series", absent[0], cases)
         formulas = {name: formula(text) for name, text in observe.items()}
     elif not several:
         return {None: formula(observe)}, {None: cases}
@@ -112,19 +108,19 @@ def _checked(name: Any, cases: Any) -> Any:
 
 def _check_formula(model: Model, formula: Expression, valued: Collection[str]) -> None:
     for name in formula.names:
-        if "->" in name:
+        if name in formula.flows:
             model.find_flows(name)
         elif name not in (*model.names, *valued):
             error = unknown("compartment", name, (*model.compartments, *model.definitions))
             raise InputError(f"{error} If it is a parameter of the observation, put it in guess or in fixed.")
-    if not flows_in(formula) and set(formula.names).isdisjoint(model.compartments):
+    if not formula.flows and set(formula.names).isdisjoint(model.compartments):
         raise InputError(
             f"observe has no compartment or flow in it. The compartments are {listing(model.compartments)}."
         )
 
 
 def _periods(formulas: dict[Any, Expression], period: Any, clock: Clock) -> dict[Any, float]:
-    flowing = [name for name, formula in formulas.items() if flows_in(formula)]
+    flowing = [name for name, formula in formulas.items() if formula.flows]
     if period is None:
         return {}
     if not flowing:
@@ -142,7 +138,7 @@ def _usable(
     if (usable & (t < t0)).any():
         early = listing(map(label, counts.index[usable & (t < t0)]))
         raise InputError(f"The counts{of} at {early} come before t0. Start earlier, or leave them out.")
-    if flows_in(formula):
+    if formula.flows:
         if (usable & (t == t0)).any():
             warn(
                 f"The count{of} at t0, {label(counts.index[t == t0][0])}, is left out: no flow precedes it.",

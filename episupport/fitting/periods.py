@@ -4,12 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from episupport.cases.counts import GAP
 from episupport.errors import DataWarning, listing, warn
 from episupport.models.clock import UNITS, Clock, label
-from episupport.models.values import Array
-
-GAP = 1.2
-"""A step this many times the shortest suggests absent rows. Months differ by less."""
+from episupport.models.values import Array, snapped
 
 
 def of_series(name: Any) -> str:
@@ -45,8 +43,7 @@ class Rows(NamedTuple):
         since = self.t - self.period if self.period else self._previous(clock, shared)
         # Round-off in t - period must not make a second stop a hair from another.
         stops, slack = np.union1d(self.t, [t0]), 1e-9 * (self.t - np.maximum(since, t0))
-        near = stops.take(np.searchsorted(stops, since - slack), mode="clip")
-        return np.maximum(np.where(np.abs(near - since) <= slack, near, since), t0)
+        return np.maximum(snapped(since, stops, slack), t0)
 
     def _previous(self, clock: Clock, shared: bool) -> Array:
         """A count covers the time since the previous row, blank or not, and the first covers a usual period."""

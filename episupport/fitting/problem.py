@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from episupport.errors import InputError
-from episupport.fitting.observations import Observed, flows_in, moments_of
+from episupport.fitting.observations import Observed, moments_of
 from episupport.fitting.unknowns import Unknowns
 from episupport.methods import rk4
 from episupport.methods.kinds import Stepper
@@ -71,7 +71,7 @@ class Problem:
 
     @cached_property
     def _counters(self) -> list[str]:
-        return list(dict.fromkeys(flow for series in self.series for flow in flows_in(series.formula)))
+        return list(dict.fromkeys(flow for series in self.series for flow in series.formula.flows))
 
     @cached_property
     def solved(self) -> Model:
@@ -95,7 +95,7 @@ class Problem:
 
     def _reader(self, series: Observed) -> Callable[[Params, Array], Array]:
         """From the parameters and the state at each stop to one series. Groups are added up."""
-        model, flows = self.model, flows_in(series.formula)
+        model, flows = self.model, series.formula.flows
         reading = Reading(model, series.formula, self._in_numbers, flows)
         if reading.by_group and series.group is not None:
             reading = Reading(

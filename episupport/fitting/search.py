@@ -100,8 +100,8 @@ def _descend(problem: Problem, misses: Predict, x: Array, penalty: Penalty) -> t
         """Whether the way on is still downhill, and was barred by values for which the model cannot be solved."""
         if not any(trial[0] == FAILED_RESIDUAL for trial in seen.values()):
             return False
-        z, limits, misfit = place(move), problem.unknowns, residuals(move)
-        slopes = jacobian(move)[:, (z - limits.lower > 1e-4) & (limits.upper - z > 1e-4)]
+        misfit = residuals(move)
+        slopes = jacobian(move)[:, ~problem.unknowns.at_bound(place(move))]
         if not np.all(np.abs(slopes) < FAILED_RESIDUAL):
             return True
         step = np.linalg.lstsq(slopes, misfit, rcond=1e-5)[0]

@@ -44,6 +44,9 @@ class Unknowns:
     def __len__(self) -> int:
         return len(self.first)
 
+    def at_bound(self, x: Array) -> Any:
+        return (x - self.lower < 1e-4) | (self.upper - x < 1e-4)
+
     def flat(self, x: Array) -> dict[str, float]:
         """Each estimated number, by its label."""
         return {

@@ -75,6 +75,11 @@ class Expression:
         return tuple(dict.fromkeys(name for arg in self.args for name in arg.names))
 
     @cached_property
+    def flows(self) -> tuple[str, ...]:
+        """The names that are flows, such as "S -> I". Only a formula has any."""
+        return tuple(name for name in self.names if "->" in name)
+
+    @cached_property
     def depth(self) -> int:
         return 1 + max((arg.depth for arg in self.args), default=0)
 

@@ -121,7 +121,7 @@ class Model(System):
     def is_share(self, formula: Expression) -> bool:
         """Whether a formula divides by people, so that its values in different groups cannot be added up."""
         divisors = (name for part in formula.parts() if part.op == "/" for name in part.args[1].names)
-        return any(name in self.compartments or "->" in name for name in divisors)
+        return any(name in self.compartments or name in formula.flows for name in divisors)
 
     def state(self, start: Mapping[str, Any]) -> Array:
         """A state vector from a dictionary, in which compartments left out are 0.

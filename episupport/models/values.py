@@ -108,3 +108,9 @@ def check_stored(count: int) -> None:
 def is_listed(value: Any) -> bool:
     """Whether a value is a list or an array, as against one number or anything else."""
     return isinstance(value, list | tuple | range) or bool(getattr(value, "shape", ()))
+
+
+def snapped(times: Array, stops: Array, slack: Any) -> Array:
+    """Each time, or the one of the increasing `stops` that it misses only by round-off, `slack` at most."""
+    near = stops.take(np.searchsorted(stops, times - slack), mode="clip")
+    return np.where(np.abs(near - times) <= slack, near, times)

@@ -10,7 +10,7 @@ from episupport.errors import InputError
 from episupport.models.expressions import NUMPY, Expression
 from episupport.models.model import Model
 from episupport.models.schedule import MAX_CHANGES, Params
-from episupport.models.values import Array, finite, positive
+from episupport.models.values import Array, finite, positive, snapped
 
 ROUND_OFF = 1e-12
 
@@ -21,9 +21,7 @@ def calendar(model: Model, params: Params, times: Array) -> dict[float, tuple[in
     for k in model.campaigns:
         # 3 * 0.1 is a hair after 0.3, and the state that is reported at 0.3 must be the one after the move.
         found = _times_of(model, k, params, times[0], times[-1])
-        slack = 8 * np.spacing(np.abs(times).max())
-        nearest = times.take(np.searchsorted(times, found - slack), mode="clip")
-        for t in np.where(np.abs(nearest - found) <= slack, nearest, found).tolist():
+        for t in snapped(found, times, 8 * np.spacing(np.abs(times).max())).tolist():
             if times[0] <= t <= times[-1]:
                 due.setdefault(t, set()).add(k)
     return {t: tuple(sorted(flows)) for t, flows in due.items()}

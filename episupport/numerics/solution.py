@@ -45,8 +45,8 @@ class Run(Tabular):
         if name in model.compartments:
             return self.u[(slice(None),) * axis + (model.index(name),)]
         formula = model.formula(require_readable(model, name))
-        if flows := [name for name in formula.names if "->" in name]:
-            raise InputError(f"The people who have taken a flow are in run.flow({flows[0]!r}).")
+        if formula.flows:
+            raise InputError(f"The people who have taken a flow are in run.flow({formula.flows[0]!r}).")
         lead, nodes = self.u.shape[:axis], self.u.shape[axis + 1 + bool(model.groups) :]
         states = np.moveaxis(self.u.reshape(*lead, -1, *nodes), axis, 0).astype(float)
         t = self.t.reshape(-1, *[1] * len(nodes))

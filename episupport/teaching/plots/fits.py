@@ -41,8 +41,10 @@ def _shown(best: Estimate, only: Any) -> list[Shown]:
     """Each series takes the colour of the compartment that is counted, or that a counted flow leads to."""
     model, problem, result = best.model, best._problem, list[Shown]()
     for series, rows, own in zip(problem.series, problem.rows, best._counts, strict=True):
-        name = next(name for name in series.formula.names if "->" in name or name in model.compartments)
-        if "->" in name:
+        name = next(
+            name for name in series.formula.names if name in (*series.formula.flows, *model.compartments)
+        )
+        if name in series.formula.flows:
             flow = model.flows[model.find_flows(name)[0]]
             name = str(flow.target or flow.source)
         wishes, taken = [colour(name, model.compartments), *SPARE], [shown.tint for shown in result]
